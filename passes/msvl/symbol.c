@@ -1,0 +1,10 @@
+#include "msvl/symbol.h"
+
+Symbol *symbol_new(Name c_name, Type *type, Linkage linkage)
+{
+    Symbol *symbol = NEW(&lasting, Symbol);
+    symbol->name = symbol->c_name = c_name;
+    symbol->type = type;
+    symbol->linkage = linkage;
+    return symbol;
+}

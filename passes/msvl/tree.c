@@ -1,0 +1,132 @@
+#include "msvl/tree.h"
+
+MsvlExpr *msvl_expr(MsvlExprKind kind, Type *type, MsvlExpr *left, MsvlExpr *right)
+{
+    MsvlExpr *expr = NEW(&lasting, MsvlExpr);
+    expr->kind = kind;
+    expr->type = type;
+    expr->left = left;
+    expr->right = right;
+    return expr;
+}
+
+MsvlExpr *msvl_integer(uint64_t value)
+{
+    TypeKind kind = value <= INT32_MAX    ? TY_INT
+                    : value <= UINT32_MAX ? TY_UINT
+                    : value <= INT64_MAX  ? TY_LONG
+                                          : TY_ULONG;
+    MsvlExpr *expr = msvl_expr(MX_INTEGER, type_basic(kind), NULL, NULL);
+    expr->integer = value;
+    return expr;
+}
+
+MsvlExpr *msvl_name(Symbol *symbol)
+{
+    MsvlExpr *expr = msvl_expr(MX_NAME, symbol->type, NULL, NULL);
+    expr->reference.name = symbol->name;
+    expr->reference.symbol = symbol;
+    return expr;
+}
+
+MsvlStmt *msvl_stmt(MsvlStmtKind kind, Place origin)
+{
+    MsvlStmt *stmt = NEW(&lasting, MsvlStmt);
+    stmt->kind = kind;
+    stmt->origin = origin;
+    return stmt;
+}
+
+MsvlStmt *msvl_assign(MsvlStmtKind kind, MsvlExpr *target, MsvlExpr *value, Place origin)
+{
+    MsvlStmt *stmt = msvl_stmt(kind, origin);
+    stmt->target = target;
+    stmt->value = value;
+    return stmt;
+}
+
+MsvlStmt *msvl_and(MsvlStmt *one, MsvlStmt *other)
+{
+    MsvlStmt *both = msvl_stmt(MS_AND, one->origin);
+    both->place = one->place;
+    PUSH(&lasting, both->parts, one);
+    PUSH(&lasting, both->parts, other);
+    return both;
+}
+
+MsvlStmt *msvl_and_skip(MsvlStmt *stmt)
+{
+    return msvl_and(stmt, msvl_stmt(MS_SKIP, stmt->origin));
+}
+
+MsvlStmt *msvl_sequence(MsvlStmts parts, Place origin)
+{
+    if (parts.count == 1)
+        return parts.items[0];
+    MsvlStmt *sequence = msvl_stmt(parts.count ? MS_SEQUENCE : MS_EMPTY, origin);
+    sequence->parts = parts;
+    return sequence;
+}
+
+MsvlStmt *msvl_frame(Symbols variables, MsvlStmt *body)
+{
+    if (!variables.count)
+        return body;
+    MsvlStmt *frame = msvl_stmt(MS_FRAME, (Place){0});
+    FOR_EACH (variable, variables)
+        PUSH(&lasting, frame->expressions, msvl_name(variable));
+    frame->body = body;
+    return frame;
+}
+
+void msvl_walk_expr(MsvlExpr *expr, const MsvlVisitor *visitor)
+{
+    if (!expr || !visitor->expr || !visitor->expr(expr, visitor->context))
+        return;
+    msvl_walk_expr(expr->left, visitor);
+    msvl_walk_expr(expr->right, visitor);
+    if (expr->kind == MX_CHOICE)
+        msvl_walk_expr(expr->otherwise, visitor);
+    if (expr->kind == MX_CALL || expr->kind == MX_INTRINSIC || expr->kind == MX_LIST)
+        FOR_EACH (argument, expr->arguments)
+            msvl_walk_expr(argument, visitor);
+}
+
+void msvl_walk(MsvlStmt *stmt, const MsvlVisitor *visitor)
+{
+    /* The loop follows else-chains, which are as long as a C switch. */
+    for (; stmt; stmt = stmt->otherwise) {
+        if (visitor->stmt && !visitor->stmt(stmt, visitor->context))
+            return;
+        msvl_walk_expr(stmt->target, visitor);
+        msvl_walk_expr(stmt->value, visitor);
+        switch (stmt->kind) {
+        case MS_SEQUENCE:
+        case MS_AND:
+        case MS_FOR:
+        case MS_PARALLEL:
+        case MS_OR:
+        case MS_PROJECTION:
+            FOR_EACH (part, stmt->parts)
+                msvl_walk(part, visitor);
+            break;
+        case MS_FRAME:
+        case MS_LOCAL:
+        case MS_OUTPUT:
+        case MS_INPUT:
+            FOR_EACH (expr, stmt->expressions)
+                msvl_walk_expr(expr, visitor);
+            break;
+        case MS_DECLARE:
+            FOR_EACH (declarator, stmt->declarators)
+                msvl_walk_expr(declarator.initial, visitor);
+            break;
+        case MS_FUNCTION:
+            msvl_walk(stmt->function->body, visitor);
+            break;
+        default:
+            break;
+        }
+        msvl_walk(stmt->body, visitor);
+    }
+}

@@ -1,0 +1,70 @@
+#include "support/name.h"
+
+#include "support/arena.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static Name *table;
+static size_t count, capacity;
+
+uint64_t hash_bytes(const char *bytes, size_t length)
+{
+    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    for (size_t i = 0; i < length; i++)
+        hash = (hash ^ (unsigned char)bytes[i]) * UINT64_C(0x100000001b3);
+    return hash;
+}
+
+static Name *slot_for(const char *bytes, size_t length)
+{
+    size_t at = hash_bytes(bytes, length) & (capacity - 1);
+    while (table[at] && (strncmp(table[at], bytes, length) != 0 || table[at][length]))
+        at = (at + 1) & (capacity - 1);
+    return &table[at];
+}
+
+static void grow(void)
+{
+    Name *old = table;
+    size_t old_capacity = capacity;
+    capacity = capacity ? 4 * capacity : 1024;
+    table = NEW_ARRAY(&lasting, Name, capacity);
+    for (size_t i = 0; i < old_capacity; i++)
+        if (old[i])
+            *slot_for(old[i], strlen(old[i])) = old[i];
+}
+
+Name intern_bytes(const char *bytes, size_t length)
+{
+    if (2 * count >= capacity)
+        grow();
+    Name *slot = slot_for(bytes, length);
+    if (!*slot) {
+        *slot = arena_copy(&lasting, bytes, length);
+        count++;
+    }
+    return *slot;
+}
+
+Name intern(const char *text)
+{
+    return intern_bytes(text, strlen(text));
+}
+
+Name intern_printf(const char *format, ...)
+{
+    char small[256];
+    va_list arguments;
+    va_start(arguments, format);
+    size_t length = (size_t)vsnprintf(small, sizeof small, format, arguments);
+    va_end(arguments);
+    if (length < sizeof small)
+        return intern_bytes(small, length);
+    char *large = arena_alloc(&lasting, length + 1);
+    va_start(arguments, format);
+    vsnprintf(large, length + 1, format, arguments);
+    va_end(arguments);
+    return intern_bytes(large, length);
+}

@@ -1,0 +1,25 @@
+/* Interned text: two names are equal exactly when their addresses are. */
+#ifndef C2M_NAME_H
+#define C2M_NAME_H
+
+#include "support/fatal.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef const char *Name;
+
+Name intern(const char *text);
+Name intern_bytes(const char *bytes, size_t length); /* the bytes hold no NUL */
+Name intern_printf(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* FNV-1a. Stable across runs and releases, but no defence against an adversary. */
+uint64_t hash_bytes(const char *bytes, size_t length);
+
+/* A position in a C or MSVL file. Line 0 means unknown; column 0, the whole line. */
+typedef struct Place {
+    Name file;
+    int line, column;
+} Place;
+
+#endif

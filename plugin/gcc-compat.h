@@ -1,0 +1,21 @@
+/* GCC's headers, in the order that they need, and the differences between its versions. */
+#ifndef C2M_GCC_COMPAT_H
+#define C2M_GCC_COMPAT_H
+
+// clang-format off
+#include "gcc-plugin.h"
+#include "tree.h"
+#include "stringpool.h"
+#include "attribs.h"
+#include "cgraph.h"
+#include "diagnostic.h"
+#include "file-prefix-map.h"
+#include "fold-const.h"
+#include "internal-fn.h"
+#include "langhooks.h"
+#include "tree-iterator.h"
+#include "c-family/c-common.h"
+#include "c-tree.h"
+// clang-format on
+
+#endif

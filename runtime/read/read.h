@@ -1,0 +1,17 @@
+/* From MSVL text to a tree whose names are resolved and whose expressions have types. Errors go
+   to stderr in GCC's style, and the result is then NULL. */
+#ifndef C2M_READ_H
+#define C2M_READ_H
+
+#include "msvl/tree.h"
+
+typedef struct ReadOptions {
+    VEC(Name) headers; /* from --header: C headers that declare library functions */
+} ReadOptions;
+
+MsvlFile *read_file(Name path, const ReadOptions *options);
+
+/* Likewise for text in memory, such as an embedded unit. `path` is for messages. */
+MsvlFile *read_text(Name path, const char *bytes, size_t length, const ReadOptions *options);
+
+#endif
