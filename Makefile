@@ -40,4 +40,5 @@ $(BUILD)/obj/%.cc.o: %.cc
 clean:
 	rm -rf $(BUILD)
 
+include $(wildcard runtime/*.mk testsuite/*.mk scripts/*.mk)
 -include $(patsubst %.o,%.d,$(SHARED) $(PASSES) $(PLUGIN) $(COMMAND))
