@@ -160,7 +160,8 @@ typedef struct MsvlFile {
     Name source, object, directory; /* of the compile that wrote a unit */
     Rejection *rejection;           /* of a unit as a whole */
     VEC(MsvlRewrite) rewrites;
-    VEC(Name) libraries;  /* native libraries that a program needs, as after -l */
+    Names libraries;       /* native libraries that a program needs, as after -l */
+    Names library_folders; /* where to look for them, as after -L */
     Symbols commented;    /* declared in comments: library, alias and rejected symbols */
     const char *property; /* the text between `</` and `/>`, or NULL */
     Place property_place;

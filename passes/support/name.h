@@ -2,12 +2,13 @@
 #ifndef C2M_NAME_H
 #define C2M_NAME_H
 
-#include "support/fatal.h"
+#include "support/arena.h"
 
 #include <stddef.h>
 #include <stdint.h>
 
 typedef const char *Name;
+typedef VEC(Name) Names;
 
 Name intern(const char *text);
 Name intern_bytes(const char *bytes, size_t length); /* the bytes hold no NUL */

@@ -1,0 +1,134 @@
+#include "support/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Closes the file, and keeps the errno of the first failure. */
+static bool finish(int file, bool is_well)
+{
+    int cause = errno;
+    bool is_closed = close(file) == 0;
+    if (!is_well)
+        errno = cause;
+    return is_well && is_closed;
+}
+
+bool file_read(const char *path, Buffer *contents)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    char block[64 * 1024];
+    ssize_t count;
+    while ((count = TEMP_FAILURE_RETRY(read(file, block, sizeof block))) > 0)
+        buffer_add(contents, block, (size_t)count);
+    return finish(file, count == 0);
+}
+
+static bool write_and_close(int file, const char *bytes, size_t length)
+{
+    while (length) {
+        ssize_t count = TEMP_FAILURE_RETRY(write(file, bytes, length));
+        if (count < 0)
+            break;
+        bytes += count;
+        length -= (size_t)count;
+    }
+    return finish(file, !length);
+}
+
+bool file_write(const char *path, const char *bytes, size_t length)
+{
+    struct stat status;
+    char real[PATH_MAX];
+    if (stat(path, &status) == 0) {
+        if (!S_ISREG(status.st_mode)) {
+            int device = open(path, O_WRONLY | O_CLOEXEC);
+            return device >= 0 && write_and_close(device, bytes, length);
+        }
+        if (realpath(path, real))
+            path = real;
+    }
+    Name draft;
+    int file, attempt = 0;
+    do {
+        draft = intern_printf("%s/.c2m-%ld-%d.tmp", path_folder(path), (long)getpid(), attempt++);
+        file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    } while (file < 0 && errno == EEXIST);
+    if (file < 0)
+        return false;
+    if (write_and_close(file, bytes, length) && rename(draft, path) == 0)
+        return true;
+    int cause = errno;
+    unlink(draft);
+    errno = cause;
+    return false;
+}
+
+bool folder_make(const char *path)
+{
+    int result = mkdir(path, 0777);
+    if (result != 0 && errno == ENOENT && strcmp(path_folder(path), path) != 0) {
+        if (!folder_make(path_folder(path)))
+            return false;
+        result = mkdir(path, 0777);
+    }
+    if (result == 0)
+        return true;
+    int cause = errno;
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        return true;
+    errno = cause == EEXIST ? ENOTDIR : cause;
+    return false;
+}
+
+Name path_join(const char *folder, const char *path)
+{
+    size_t length = strlen(folder);
+    if (path[0] == '/' || !length)
+        return intern(path);
+    return intern_printf("%s%s%s", folder, folder[length - 1] == '/' ? "" : "/", path);
+}
+
+Name path_folder(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    if (!slash)
+        return intern(".");
+    return intern_bytes(path, slash == path ? 1 : (size_t)(slash - path));
+}
+
+const char *path_base(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+Name path_absolute(const char *path)
+{
+    char current[PATH_MAX];
+    if (path[0] != '/') {
+        if (!getcwd(current, sizeof current))
+            return NULL;
+        path = path_join(current, path);
+    }
+    Buffer tidy = {0};
+    while (*(path += strspn(path, "/"))) {
+        size_t length = strcspn(path, "/");
+        if (length != 1 || path[0] != '.') {
+            buffer_putc(&tidy, '/');
+            buffer_add(&tidy, path, length);
+        }
+        path += length;
+    }
+    Name absolute = intern(tidy.length ? buffer_text(&tidy) : "/");
+    buffer_release(&tidy);
+    return absolute;
+}

@@ -1,0 +1,14 @@
+/* From the INPUT of a command to one program. */
+#ifndef C2M_LOAD_H
+#define C2M_LOAD_H
+
+#include "command/options.h"
+
+/* Reads the inputs, links them if they are units, and returns the checked tree of a program
+   (MSVL_PROGRAM or MSVL_FOREIGN), exactly as the reader would give it for the output of
+   `c2m link`. Its `libraries` hold all that it needs natively, those of -l too; an entry is what
+   follows -l, so it may be `:libz.so.1`. Its `library_folders` hold those of -L, and where an
+   embedding program finds its own libraries. Returns NULL after reporting errors. */
+MsvlFile *load_program(const Options *options);
+
+#endif

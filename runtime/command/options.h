@@ -1,0 +1,58 @@
+/* The command line, parsed. Every command reads its part of this one structure, and an option
+   that the command does not take has been refused by then. */
+#ifndef C2M_OPTIONS_H
+#define C2M_OPTIONS_H
+
+#include "read/read.h"
+
+/* The exit status of every command on any error. */
+enum { STATUS_ERROR = 2 };
+
+typedef enum Command {
+    COMMAND_LINK,
+    COMMAND_CHECK,
+    COMMAND_BUILD,
+    COMMAND_RUN,
+    COMMAND_VERIFY,
+    COMMAND_REPORT,
+    COMMAND_FLAGS,
+    COMMAND_COUNT
+} Command;
+
+/* A name that was not given is NULL. */
+typedef struct Options {
+    Command command;
+    Names inputs;
+    Name output;           /* -o */
+    Name main;             /* --main */
+    Names libraries;       /* -l, without those two letters */
+    Names library_folders; /* -L */
+    ReadOptions read;      /* --header */
+    Name dialect;          /* --dialect: "mc" or "paper" */
+    Name optimisation;     /* -O, as the whole flag for the generated C, such as "-O1" */
+    Name trace;            /* --trace */
+    Names watched;         /* --watch, split at commas */
+    uint64_t max_states;   /* --max-states; 0: no bound */
+    double timeout;        /* --timeout, in seconds; 0: no bound */
+    Name property;         /* -e */
+    Name property_file;    /* -p */
+    bool wants_json;       /* --json, or --json=FILE */
+    Name json;             /* that FILE */
+    Name sarif, html;      /* --sarif FILE, --html FILE */
+    Names arguments;       /* after `--` */
+} Options;
+
+/* False when there is nothing left to do, as after --help or an error; *status then says how
+   to exit. */
+bool options_parse(Options *options, int argc, char **argv, int *status);
+
+/* The commands. Each returns the exit status. */
+int command_link(const Options *options);
+int command_check(const Options *options);
+int command_build(const Options *options);
+int command_run(const Options *options);
+int command_verify(const Options *options);
+int command_report(const Options *options);
+int command_flags(const Options *options);
+
+#endif
