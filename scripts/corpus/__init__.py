@@ -1,0 +1,1 @@
+"""Judges the built c2m on outside and generated programs."""
