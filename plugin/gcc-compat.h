@@ -5,6 +5,8 @@
 // clang-format off
 #include "gcc-plugin.h"
 #include "tree.h"
+#include "c-family/c-common.h"
+#include "c-tree.h"
 #include "stringpool.h"
 #include "attribs.h"
 #include "cgraph.h"
@@ -12,10 +14,13 @@
 #include "file-prefix-map.h"
 #include "fold-const.h"
 #include "internal-fn.h"
+#include "intl.h"
 #include "langhooks.h"
+#include "opts.h"
+#include "toplev.h"
 #include "tree-iterator.h"
-#include "c-family/c-common.h"
-#include "c-tree.h"
 // clang-format on
+
+#undef round_up /* msvl/type.h has a function of this name */
 
 #endif

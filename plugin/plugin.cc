@@ -1,0 +1,197 @@
+/* The plugin's entry, and the life of one compile. The front end's trees go to the importer and
+   the survey as they are parsed. The unit is finished when parsing ends, and written when the
+   compile has succeeded. Nothing here changes what GCC makes, unless the user asks for `embed`.
+
+   cc1plus and lto1 load the plugin too, and so may another version of GCC. The Makefile therefore
+   makes each reference to GCC weak, and only plugin_init runs before we know who loaded us. */
+#include "gcc-compat.h"
+
+#include "plugin-version.h"
+
+#include "arguments.h"
+#include "embed.h"
+#include "import.h"
+#include "survey.h"
+
+extern "C" {
+#include "msvl/print.h"
+#include "store.h"
+#include "support/version.h"
+}
+
+#define EXPORTED __attribute__((visibility("default")))
+
+EXPORTED int plugin_is_GPL_compatible;
+
+static const char *plugin_name;
+static Arguments arguments;
+static Store store;
+static Buffer unit_text;
+static void (*parse_with_front_end)(void);
+
+static bool has_failed(void)
+{
+    return seen_error() || werrorcount;
+}
+
+/* A warning that -Werror leaves alone, and that a system header does not hide. */
+static void warn_harmlessly(location_t where, const char *message)
+{
+    bool promotes = global_dc->warning_as_error_requested;
+    bool shows_headers = global_dc->dc_warn_system_headers;
+    global_dc->warning_as_error_requested = false;
+    global_dc->dc_warn_system_headers = true;
+    warning_at(where, 0, "%s", message);
+    global_dc->warning_as_error_requested = promotes;
+    global_dc->dc_warn_system_headers = shows_headers;
+}
+
+static void report_rejection(const Symbol *symbol, location_t where, const char *reason)
+{
+    Name subject =
+        symbol ? intern_printf("%s%s%s", open_quote, symbol->c_name, close_quote) : "this file";
+    Name message = intern_printf("not Xd-C: %s; %s is not translated", reason, subject);
+    where = expansion_point_location_if_in_system_header(where);
+    if (arguments.strict || arguments.werror)
+        error_at(where, "%s", message);
+    else
+        warn_harmlessly(where, message);
+}
+
+/* After an error the trees may be ill-formed, and no unit will be written. Under `strict` the
+   survey's own errors must not keep it from finding the rest. */
+static void on_function(void *function, void *)
+{
+    survey_function((tree)function);
+    if (!seen_error())
+        import_function((tree)function);
+}
+
+static void on_declaration(void *declaration, void *)
+{
+    survey_declaration((tree)declaration);
+    if (!seen_error())
+        import_declaration((tree)declaration);
+}
+
+static void on_type(void *type, void *)
+{
+    survey_type((tree)type);
+}
+
+static int by_order(const void *one, const void *other)
+{
+    return (*(symtab_node *const *)one)->order - (*(symtab_node *const *)other)->order;
+}
+
+/* The definitions in a precompiled header were parsed by another process, so no callback announces
+   them. Their loops and switches have become jumps by now, which mean the same. */
+static void on_precompiled_header(void)
+{
+    auto_vec<symtab_node *> nodes;
+    for (symtab_node *node = symtab->first_symbol(); node; node = node->next)
+        nodes.safe_push(node);
+    nodes.qsort(by_order);
+    for (symtab_node *each : nodes)
+        if (TREE_CODE(each->decl) == FUNCTION_DECL && DECL_SAVED_TREE(each->decl))
+            import_function(each->decl);
+        else if (DECL_FILE_SCOPE_P(each->decl))
+            import_declaration(each->decl);
+}
+
+static void start_unit(void)
+{
+    survey_start_unit(arguments.strict);
+    import_start_unit();
+    register_callback(plugin_name, PLUGIN_PRE_GENERICIZE, on_function, NULL);
+    register_callback(plugin_name, PLUGIN_FINISH_DECL, on_declaration, NULL);
+    register_callback(plugin_name, PLUGIN_FINISH_TYPE, on_type, NULL);
+    lang_post_pch_load = on_precompiled_header;
+    if (arguments.strict) /* it judges the header's source text */
+        c_common_no_more_pch();
+}
+
+static void finish_unit(void)
+{
+    MsvlFile unit = {};
+    unit.kind = MSVL_UNIT;
+    unit.dialect = arguments.dialect;
+    unit.directory = store.recorded.directory;
+    unit.source = store.recorded.source;
+    unit.object = store.recorded.object;
+    survey_finish_unit(&unit);
+    if (!seen_error())
+        import_finish_unit(&unit, report_rejection);
+    if (has_failed() || flag_syntax_only)
+        return;
+    msvl_print_file(&unit_text, &unit, arguments.dialect);
+    if (arguments.embed)
+        embed_unit(buffer_text(&unit_text));
+}
+
+static void on_finish(void *, void *)
+{
+    if (!has_failed() && !store_publish(&store, unit_text.bytes, unit_text.length))
+        error_at(UNKNOWN_LOCATION, "c2m cannot write %qs: %m", store.path);
+}
+
+static void identify_compile(void)
+{
+    const char *directory = getpwd();
+    Invocation *actual = &store.actual;
+    actual->directory = intern(directory ? directory : ".");
+    actual->source = intern(*main_input_filename ? main_input_filename : "<stdin>");
+    actual->object = invocation_object(actual->source, getenv("COLLECT_GCC_OPTIONS"));
+    store.recorded = {intern(remap_macro_filename(actual->directory)),
+                      intern(remap_macro_filename(actual->source)),
+                      intern(remap_macro_filename(actual->object))};
+    store.folder = arguments.out;
+}
+
+/* Stands in for the front end's parser. GCC has no event between the end of parsing, when every
+   definition is final, and the lowering that drops and folds them. */
+static void parse_and_translate(void)
+{
+    identify_compile();
+    if (pch_file || invocation_is_probe(&store.actual)) {
+        parse_with_front_end();
+        return;
+    }
+    if (arguments.out && !flag_syntax_only) {
+        if (!store_withdraw(&store))
+            error_at(UNKNOWN_LOCATION, "c2m cannot replace %qs: %m", store.path);
+        register_callback(plugin_name, PLUGIN_FINISH, on_finish, NULL);
+    }
+    start_unit();
+    parse_with_front_end();
+    finish_unit();
+}
+
+static bool is_language_c(void)
+{
+    const char *rest = lang_hooks.name + strlen("GNU C"); /* as in "GNU C17" and "GNU C++17" */
+    return strncmp(lang_hooks.name, "GNU C", strlen("GNU C")) == 0 && (!*rest || ISDIGIT(*rest));
+}
+
+EXPORTED int plugin_init(plugin_name_args *plugin, plugin_gcc_version *running)
+{
+    if (!plugin_default_version_check(running, &gcc_version)) {
+        bool is_same_release = strcmp(running->basever, gcc_version.basever) == 0;
+        error(
+            "%s was built for %sGCC %s, but this is GCC %s; rebuild c2m with this compiler, as in "
+            "%<make CC=gcc-%d CXX=g++-%d%>",
+            plugin->full_name, is_same_release ? "another build of " : "", gcc_version.basever,
+            running->basever, atoi(running->basever), atoi(running->basever));
+        return 1;
+    }
+    static plugin_info about = {C2M_VERSION, "Translates C to MSVL. See -fplugin-arg-c2m-help."};
+    plugin_name = plugin->base_name;
+    register_callback(plugin_name, PLUGIN_INFO, NULL, &about);
+    arguments_conceal(plugin);
+    if (!is_language_c())
+        return 0;
+    arguments = arguments_read(plugin);
+    parse_with_front_end = lang_hooks.parse_file;
+    lang_hooks.parse_file = parse_and_translate;
+    return 0;
+}
