@@ -94,14 +94,21 @@ void msvl_walk_expr(MsvlExpr *expr, const MsvlVisitor *visitor)
 
 void msvl_walk(MsvlStmt *stmt, const MsvlVisitor *visitor)
 {
-    /* The loop follows else-chains, which are as long as a C switch. */
-    for (; stmt; stmt = stmt->otherwise) {
+    /* The loop follows else branches and the ends of sequences, which nest as deeply as a
+       function is long. */
+    for (MsvlStmt *next; stmt; stmt = next) {
         if (visitor->stmt && !visitor->stmt(stmt, visitor->context))
             return;
         msvl_walk_expr(stmt->target, visitor);
         msvl_walk_expr(stmt->value, visitor);
+        next = stmt->otherwise;
         switch (stmt->kind) {
         case MS_SEQUENCE:
+            FOR_EACH (part, stmt->parts) {
+                msvl_walk(next, visitor);
+                next = part;
+            }
+            break;
         case MS_AND:
         case MS_FOR:
         case MS_PARALLEL:

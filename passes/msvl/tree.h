@@ -162,8 +162,8 @@ typedef struct MsvlFile {
     VEC(MsvlRewrite) rewrites;
     Names libraries;       /* native libraries that a program needs, as after -l */
     Names library_folders; /* where to look for them, as after -L */
-    Symbols commented;    /* declared in comments: library, alias and rejected symbols */
-    const char *property; /* the text between `</` and `/>`, or NULL */
+    Symbols commented;     /* declared in comments: library, alias and rejected symbols */
+    const char *property;  /* the text between `</` and `/>`, or NULL */
     Place property_place;
     MsvlStmt *body;
 } MsvlFile;

@@ -22,7 +22,8 @@ Name path_join(const char *folder, const char *path); /* an absolute `path` stan
 Name path_folder(const char *path);                   /* "." when there is no slash */
 const char *path_base(const char *path);
 
-/* Starts from the current folder, and drops `.` and doubled slashes. The file need not exist. */
+/* Starts from the current folder, and drops `.` and doubled slashes. The file need not exist.
+   NULL if the current folder is gone. */
 Name path_absolute(const char *path);
 
 #endif
