@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.18)
+project(project C CXX ASM)
+
+include(CheckFunctionExists)
+try_compile(HAVE_RDTSC "${CMAKE_BINARY_DIR}" "${CMAKE_SOURCE_DIR}/probe.c")
+check_function_exists(no_such_function HAVE_NO_SUCH_FUNCTION)
+configure_file(config.h.cmake config.h)
+
+add_library(util left/util.c right/util.c)
+add_executable(program main.c)
+target_include_directories(program PRIVATE "${CMAKE_BINARY_DIR}")
+target_link_libraries(program util)
+add_executable(mixed other.cc seven.S)
+target_link_libraries(mixed util)
+
+if(USE_MODULE)
+  find_package(c2m REQUIRED)
+  c2m_translate(util program mixed EMBED WERROR)
+  add_custom_target(run-msvl COMMAND c2m::c2m run $<TARGET_FILE:program>)
+endif()

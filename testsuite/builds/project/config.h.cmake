@@ -1,0 +1,2 @@
+#cmakedefine HAVE_RDTSC
+#cmakedefine HAVE_NO_SUCH_FUNCTION

@@ -1,0 +1,7 @@
+extern "C" int left(int);
+extern "C" int seven;
+
+int main()
+{
+    return left(seven);
+}

@@ -1,0 +1,6 @@
+static int step = 10;
+
+int right(int n)
+{
+    return n + step;
+}

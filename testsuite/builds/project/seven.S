@@ -1,0 +1,4 @@
+	.data
+	.globl seven
+seven:	.long 7
+	.section .note.GNU-stack,"",@progbits
