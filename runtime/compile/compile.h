@@ -33,8 +33,10 @@ typedef struct Hooks {
        that an external call hides. */
     void (*state)(void *context, Buffer *out, const MsvlStmt *step);
 
-    /* After each store of `:=`, `<==`, `input` or an initialiser. */
-    void (*wrote)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target);
+    /* After each store of `:=`, `<==`, `input` or an initialiser. `address` is C text for where
+       it went, or NULL when that is not at hand. */
+    void (*wrote)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,
+                  const char *address);
 
     /* Around each MX_CALL, and each MX_INTRINSIC that is not pure. `call` follows the calls in
        the arguments. `called` precedes the store of the result, and follows each return of
