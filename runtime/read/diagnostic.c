@@ -57,11 +57,8 @@ void diagnostic_source(Name path, const char *text, size_t length)
 static KnownFile *known_file(Name path)
 {
     if (!map_get(&state.files, path)) {
-        Buffer bytes = {0};
         Source source = {0};
-        if (is_regular_file(path) && !load_bytes(path, &bytes))
-            decode_source(bytes.bytes, bytes.length, &source);
-        buffer_release(&bytes);
+        load_regular_source(path, &source);
         diagnostic_source(path, source.text, source.length);
     }
     return map_get(&state.files, path);

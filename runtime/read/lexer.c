@@ -3,6 +3,7 @@
 #include "read/lexer.h"
 
 #include "read/diagnostic.h"
+#include "support/buffer.h"
 #include "support/map.h"
 
 #include <limits.h>

@@ -6,7 +6,7 @@
 #include "msvl/tree.h"
 
 typedef struct ReadOptions {
-    VEC(Name) headers; /* from --header: C headers that declare library functions */
+    Names headers; /* from --header: C headers that declare library functions */
 } ReadOptions;
 
 MsvlFile *read_file(Name path, const ReadOptions *options);

@@ -3,6 +3,7 @@
 #include "read/source.h"
 
 #include "support/arena.h"
+#include "support/quote.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,66 +14,22 @@
 
 static const char too_large[] = "the file is larger than the limit of 1 GiB";
 
-bool is_regular_file(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
-
-static const char *load_descriptor(int descriptor, Buffer *bytes)
-{
-    struct stat status;
-    if (fstat(descriptor, &status) == 0 && status.st_size > MAX_SOURCE_BYTES)
-        return too_large;
-    char block[1 << 16];
-    for (ssize_t count; (count = read(descriptor, block, sizeof block)) != 0;) {
-        if (count < 0 && errno != EINTR)
-            return strerror(errno);
-        if (count > 0)
-            buffer_add(bytes, block, (size_t)count);
-        if (bytes->length > MAX_SOURCE_BYTES)
-            return too_large;
-    }
-    return NULL;
-}
-
-const char *load_bytes(const char *path, Buffer *bytes)
-{
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return strerror(errno);
-    const char *failure = load_descriptor(descriptor, bytes);
-    close(descriptor);
-    return failure;
-}
-
 size_t utf8_decode(const char *text, size_t length, uint32_t *letter)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const unsigned char *bytes = (const unsigned char *)text;
-    *letter = bytes[0];
-    if (bytes[0] < 0x80)
-        return 1;
-    size_t size = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
-    if (bytes[0] < 0xc0 || bytes[0] > 0xf4 || size > length)
-        return 0;
-    *letter &= 0x7fU >> size;
-    for (size_t i = 1; i < size; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-        *letter = *letter << 6 | (bytes[i] & 0x3f);
-    }
-    bool is_surrogate = *letter >= 0xd800 && *letter <= 0xdfff;
-    return *letter < least[size] || *letter > 0x10ffff || is_surrogate ? 0 : size;
+    size_t size = utf8_length(text, length);
+    *letter = (unsigned char)text[0] & (size > 1 ? 0x7fU >> size : 0xff);
+    for (size_t i = 1; i < size; i++)
+        *letter = *letter << 6 | (text[i] & 0x3f);
+    return size;
 }
 
 static bool is_utf8(const char *text, size_t length)
 {
-    uint32_t letter;
-    for (size_t at = 0, size; at < length; at += size)
-        if (!(size = (unsigned char)text[at] < 0x80 ? 1
-                                                    : utf8_decode(text + at, length - at, &letter)))
+    for (size_t at = 0, size; at < length; at += size) {
+        size = text[at] & 0x80 ? utf8_length(text + at, length - at) : 1;
+        if (!size)
             return false;
+    }
     return true;
 }
 
@@ -155,4 +112,43 @@ const char *decode_source(const char *bytes, size_t length, Source *source)
     text[length] = '\0';
     *source = (Source){text, length, narrow_encoding(text, length)};
     return NULL;
+}
+
+static const char *load_descriptor(int descriptor, Buffer *bytes)
+{
+    struct stat status;
+    if (fstat(descriptor, &status) == 0 && status.st_size > MAX_SOURCE_BYTES)
+        return too_large;
+    char block[1 << 16];
+    for (ssize_t count; (count = read(descriptor, block, sizeof block)) != 0;) {
+        if (count < 0 && errno != EINTR)
+            return strerror(errno);
+        if (count > 0)
+            buffer_add(bytes, block, (size_t)count);
+        if (bytes->length > MAX_SOURCE_BYTES)
+            return too_large;
+    }
+    return NULL;
+}
+
+const char *load_source(const char *path, Source *source)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return strerror(errno);
+    Buffer bytes = {0};
+    const char *failure = load_descriptor(descriptor, &bytes);
+    close(descriptor);
+    if (!failure)
+        failure = decode_source(bytes.bytes, bytes.length, source);
+    buffer_release(&bytes);
+    return failure;
+}
+
+const char *load_regular_source(const char *path, Source *source)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return "it is not a regular file";
+    return load_source(path, source);
 }

@@ -2,9 +2,9 @@
 #ifndef C2M_SOURCE_H
 #define C2M_SOURCE_H
 
-#include "support/buffer.h"
-
 #include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 enum { MAX_SOURCE_BYTES = 1 << 30 };
 
@@ -22,11 +22,11 @@ typedef struct Source {
     Encoding encoding;
 } Source;
 
-/* These two return NULL, or why they failed. The decoded text is lasting. */
-const char *load_bytes(const char *path, Buffer *bytes);
+/* Each returns NULL, or why it failed. The text is lasting. The last is for a path that a file
+   names, where a pipe or a device could hang us. */
 const char *decode_source(const char *bytes, size_t length, Source *source);
-
-bool is_regular_file(const char *path);
+const char *load_source(const char *path, Source *source);
+const char *load_regular_source(const char *path, Source *source);
 
 /* The size of the UTF-8 character at `text`, or 0 when there is none. `length` is positive. */
 size_t utf8_decode(const char *text, size_t length, uint32_t *letter);

@@ -1,0 +1,158 @@
+/* Prototypes from C headers. GCC is the only judge of what a header means, so we ask it: a probe
+   takes the address of each wanted name, the plugin translates the probe, and its unit declares
+   the symbols with their types, structs and link names. */
+#include "read/diagnostic.h"
+#include "read/library.h"
+#include "support/file.h"
+#include "support/process.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Line N of the probe is for the Nth name, so GCC's errors tell which names the headers lack. */
+#define PROBE_FILE "c2m-probe"
+#define PROBE_VARIABLE "c2m_probe_"
+
+typedef struct Probe {
+    Wanteds wanted;
+    bool *is_absent;
+    Names command;
+    Name folder, source, object, unit;
+    Buffer complaints;
+} Probe;
+
+static Name plugin_path(void)
+{
+    char self[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
+        return intern("c2m.so");
+    return path_join(path_folder(self), "c2m.so");
+}
+
+static Names probe_command(const Probe *probe, Names headers)
+{
+    const char *const words[] = {C2M_PLUGIN_CC,
+                                 intern_printf("-fplugin=%s", plugin_path()),
+                                 intern_printf("-fplugin-arg-c2m-out=%s", probe->folder),
+                                 "-w",
+                                 "-fdiagnostics-plain-output",
+                                 "-S",
+                                 "-o",
+                                 probe->object,
+                                 probe->source};
+    Names command = {0};
+    for (int i = 0; i < COUNT_OF(words); i++)
+        PUSH(&lasting, command, words[i]);
+    FOR_EACH (header, headers) {
+        PUSH(&lasting, command, (Name) "-include");
+        PUSH(&lasting, command, header);
+    }
+    return command;
+}
+
+/* GCC's status, or -1 with errno. */
+static int run_probe(Probe *probe)
+{
+    Buffer text = {0};
+    buffer_puts(&text, "#line 1 \"" PROBE_FILE "\"\n");
+    FOR_EACH (one, probe->wanted) {
+        if (!probe->is_absent[one_index])
+            buffer_printf(&text, "void *" PROBE_VARIABLE "%d = (void *)&(%s);", one_index,
+                          one->name);
+        buffer_putc(&text, '\n');
+    }
+    probe->complaints.length = 0;
+    int status = file_write(probe->source, text.bytes, text.length)
+                     ? process_run(probe->command, &probe->complaints, &probe->complaints)
+                     : -1;
+    buffer_release(&text);
+    return status;
+}
+
+/* Tells whether GCC complained of a name that was still in the probe. */
+static bool drop_absent(Probe *probe)
+{
+    bool has_dropped = false;
+    for (const char *at = buffer_text(&probe->complaints); (at = strstr(at, PROBE_FILE ":"));) {
+        at += strlen(PROBE_FILE ":");
+        long line = strtol(at, NULL, 10);
+        if (line >= 1 && line <= probe->wanted.count && !probe->is_absent[line - 1])
+            has_dropped = probe->is_absent[line - 1] = true;
+    }
+    return has_dropped;
+}
+
+static bool translate_probe(Probe *probe)
+{
+    int status;
+    do
+        status = run_probe(probe);
+    while (status > 0 && drop_absent(probe));
+    if (status < 0)
+        report_error(NOWHERE, "cannot run %s for --header: %s", C2M_PLUGIN_CC, strerror(errno));
+    if (status <= 0)
+        return status == 0;
+    report_error(NOWHERE, "%s cannot compile what --header names", C2M_PLUGIN_CC);
+    char *rest = arena_copy(&lasting, probe->complaints.bytes, probe->complaints.length);
+    for (const char *line; (line = strsep(&rest, "\n")) && *line;)
+        report_note(NOWHERE, "%s", line);
+    return false;
+}
+
+static void take_symbol(Wanted *wanted, const MsvlExpr *address)
+{
+    while (address->kind == MX_CAST || address->kind == MX_ADDRESS)
+        address = address->left;
+    if (address->kind != MX_NAME)
+        return;
+    wanted->symbol = address->reference.symbol;
+    if (wanted->symbol->is_defined || wanted->symbol->rejection)
+        report_error(wanted->place, "the header defines '%s' itself, so no library has it",
+                     wanted->name);
+}
+
+static bool take_from_declaration(MsvlStmt *stmt, void *context)
+{
+    const Wanteds *wanted = context;
+    if (stmt->kind != MS_DECLARE)
+        return stmt->kind != MS_FUNCTION;
+    FOR_EACH (declarator, stmt->declarators) {
+        Name name = declarator.symbol->c_name;
+        if (!declarator.initial || strncmp(name, PROBE_VARIABLE, strlen(PROBE_VARIABLE)) != 0)
+            continue;
+        long index = strtol(name + strlen(PROBE_VARIABLE), NULL, 10);
+        if (index >= 0 && index < wanted->count)
+            take_symbol(wanted->items[index], declarator.initial);
+    }
+    return false;
+}
+
+bool header_declare(Wanteds wanted, Names headers)
+{
+    const char *temporary = getenv("TMPDIR");
+    char *folder =
+        arena_printf(&lasting, "%s/c2m-XXXXXX", temporary && *temporary ? temporary : "/tmp");
+    if (!mkdtemp(folder)) {
+        report_error(NOWHERE, "cannot make '%s': %s", folder, strerror(errno));
+        return false;
+    }
+    Probe probe = {.wanted = wanted,
+                   .is_absent = NEW_ARRAY(&lasting, bool, wanted.count),
+                   .folder = folder,
+                   .source = path_join(folder, "headers.c"),
+                   .object = path_join(folder, "headers.s"),
+                   .unit = path_join(folder, "headers.m")};
+    probe.command = probe_command(&probe, headers);
+    MsvlFile *unit = translate_probe(&probe) ? read_file(probe.unit, &(ReadOptions){0}) : NULL;
+    if (unit)
+        msvl_walk(unit->body, &(MsvlVisitor){.stmt = take_from_declaration, .context = &wanted});
+    buffer_release(&probe.complaints);
+    unlink(probe.source);
+    unlink(probe.object);
+    unlink(probe.unit);
+    rmdir(folder);
+    return unit != NULL;
+}

@@ -1,0 +1,11 @@
+/* Trees are walked by recursion, and may be far deeper than a usual stack allows. */
+#ifndef C2M_STACK_H
+#define C2M_STACK_H
+
+/* The reader refuses text that nests deeper. The large stack has 4 KiB for each level. */
+enum { MAX_NESTING = 250000 };
+
+/* Returns job(context), run on a stack of 1 GiB, of which only the part in use takes memory. */
+int on_large_stack(int (*job)(void *context), void *context);
+
+#endif
