@@ -155,13 +155,13 @@ static void visit_function(Assembly *assembly, MsvlFunction *function)
     assembly->scope = NULL;
 }
 
-static void visit_global(Assembly *assembly, const MsvlGlobal *global)
+void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor)
 {
     if (global->function)
-        visit_function(assembly, global->function);
-    msvl_walk_expr(global->initial, &assembly->visitor);
+        msvl_walk(global->function->body, visitor);
+    msvl_walk_expr(global->initial, visitor);
     FOR_EACH (assignment, global->setup)
-        msvl_walk(assignment, &assembly->visitor);
+        msvl_walk(assignment, visitor);
 }
 
 /* The members' types may need further structs, which join the list while it is walked. */
@@ -242,7 +242,10 @@ void msvl_assemble(MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
         if (symbol->alias_of)
             use(&assembly, symbol->alias_of);
     FOR_EACH (global, globals)
-        visit_global(&assembly, global);
+        if (global->function)
+            visit_function(&assembly, global->function);
+        else
+            msvl_walk_global(global, &assembly.visitor);
     FOR_EACH (stmt, start)
         msvl_walk(stmt, &assembly.visitor);
     settle_structs(&assembly);

@@ -14,6 +14,9 @@ typedef struct MsvlGlobal {
 
 typedef VEC(MsvlGlobal *) MsvlGlobals;
 
+/* Walks the function's body, or the variable's initial value and setup. */
+void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor);
+
 /* Sets file->body, and adds to file->commented, which holds the aliases and the rejected symbols
    on entry. `start` is what a program runs, and is empty for a unit. On the way it
    - makes each direct call fit what its callee has turned out to be: `extern`, RValue and

@@ -18,7 +18,7 @@ static const char *const reserved_words[] = {
     "break", "case", "chn", "default", "get", "list", "more", "nd", "ov", "pointer", "prefix",
     "proc", "put", "receive", "rp", "send", "switch",
     /* the result, the paper's spellings, and the streams, which only the C library may name */
-    "RValue", "RVal", "ext", "stdin", "stdout", "stderr"};
+    "RValue", "RVal", "ext", "__int128", "stdin", "stdout", "stderr"};
 
 typedef struct Namer {
     Arena arena;

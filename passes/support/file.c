@@ -111,24 +111,59 @@ const char *path_base(const char *path)
     return slash ? slash + 1 : path;
 }
 
-Name path_absolute(const char *path)
+Name path_tidy(const char *path)
 {
-    char current[PATH_MAX];
-    if (path[0] != '/') {
-        if (!getcwd(current, sizeof current))
-            return NULL;
-        path = path_join(current, path);
-    }
+    bool is_absolute = path[0] == '/';
     Buffer tidy = {0};
+    int depth = 0; /* the names at the end of `tidy` that a `..` can take back */
     while (*(path += strspn(path, "/"))) {
         size_t length = strcspn(path, "/");
-        if (length != 1 || path[0] != '.') {
+        bool is_up = length == 2 && path[0] == '.' && path[1] == '.';
+        if (is_up && depth) {
+            tidy.length = (size_t)(strrchr(buffer_text(&tidy), '/') - tidy.bytes);
+            depth--;
+        } else if (is_up ? !is_absolute : length != 1 || path[0] != '.') {
             buffer_putc(&tidy, '/');
             buffer_add(&tidy, path, length);
+            depth += !is_up;
         }
         path += length;
     }
-    Name absolute = intern(tidy.length ? buffer_text(&tidy) : "/");
+    Name result = intern(tidy.length ? buffer_text(&tidy) + !is_absolute : is_absolute ? "/" : ".");
     buffer_release(&tidy);
-    return absolute;
+    return result;
+}
+
+Name path_absolute(const char *path)
+{
+    char real[PATH_MAX];
+    if (path[0] != '/') {
+        if (!getcwd(real, sizeof real))
+            return NULL;
+        path = path_join(real, path);
+    }
+    /* Only the file system knows where `..` leads from a symbolic link. */
+    if (!strstr(path, "/.."))
+        return path_tidy(path);
+    if (realpath(path, real))
+        return intern(real);
+    return path_tidy(path_join(path_absolute(path_folder(path)), path_base(path)));
+}
+
+const char *path_shown(const char *path)
+{
+    char current[PATH_MAX];
+    if (!getcwd(current, sizeof current))
+        return path;
+    size_t length = strlen(current);
+    bool is_inside = strncmp(path, current, length) == 0 && path[length] == '/' && path[length + 1];
+    return is_inside ? intern(path + length + 1) : path;
+}
+
+Name path_beside_program(const char *name)
+{
+    char program[PATH_MAX];
+    if (!realpath("/proc/self/exe", program))
+        internal_fault("cannot find the running program: %s", strerror(errno));
+    return path_join(path_folder(program), name);
 }

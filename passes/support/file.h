@@ -17,13 +17,19 @@ bool file_write(const char *path, const char *bytes, size_t length);
 /* Like `mkdir -p`. */
 bool folder_make(const char *path);
 
-/* These three work on the text alone, and never fail. */
+/* These four work on the text alone, and never fail. */
 Name path_join(const char *folder, const char *path); /* an absolute `path` stands alone */
 Name path_folder(const char *path);                   /* "." when there is no slash */
 const char *path_base(const char *path);
+Name path_tidy(const char *path); /* drops `.`, `name/..` and doubled slashes */
 
-/* Starts from the current folder, and drops `.` and doubled slashes. The file need not exist.
-   NULL if the current folder is gone. */
+/* The file need not exist. NULL if the current folder is gone. */
 Name path_absolute(const char *path);
+
+/* For messages: an absolute path inside the current folder becomes relative. */
+const char *path_shown(const char *path);
+
+/* The file of that name in the folder of the running program. */
+Name path_beside_program(const char *name);
 
 #endif

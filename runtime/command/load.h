@@ -11,4 +11,7 @@
    embedding program finds its own libraries. Returns NULL after reporting errors. */
 MsvlFile *load_program(const Options *options);
 
+/* Likewise, but a program that is linked here (*is_new) is fit only to be printed. */
+MsvlFile *load_unchecked(const Options *options, bool *is_new);
+
 #endif

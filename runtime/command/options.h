@@ -4,6 +4,7 @@
 #define C2M_OPTIONS_H
 
 #include "read/read.h"
+#include "support/buffer.h"
 
 /* The exit status of every command on any error. */
 enum { STATUS_ERROR = 2 };
@@ -45,6 +46,12 @@ typedef struct Options {
 /* False when there is nothing left to do, as after --help or an error; *status then says how
    to exit. */
 bool options_parse(Options *options, int argc, char **argv, int *status);
+
+/* Whether writing to that path, which may be NULL, harms no input. False after reporting. */
+bool output_spares_inputs(const Options *options, Name output);
+
+/* Writes the file whole; NULL and "-" stand for standard output. Returns the exit status. */
+int write_output(Name path, const Buffer *text);
 
 /* The commands. Each returns the exit status. */
 int command_link(const Options *options);

@@ -1,0 +1,87 @@
+/* The small commands: link, check and flags. */
+#include "command/inputs.h"
+#include "command/load.h"
+#include "msvl/print.h"
+#include "read/diagnostic.h"
+#include "support/file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool output_spares_inputs(const Options *options, Name output)
+{
+    struct stat target, status;
+    if (!output || stat(output, &target) != 0 || !S_ISREG(target.st_mode))
+        return true;
+    FOR_EACH (input, options->inputs)
+        if (stat(input, &status) == 0 && status.st_dev == target.st_dev &&
+            status.st_ino == target.st_ino) {
+            report_error((Place){.file = output}, "the output would replace this input");
+            return false;
+        }
+    return true;
+}
+
+int write_output(Name path, const Buffer *text)
+{
+    if (!path || strcmp(path, "-") == 0) {
+        fwrite(text->bytes, 1, text->length, stdout);
+        return 0;
+    }
+    if (file_write(path, text->bytes, text->length))
+        return 0;
+    report_error((Place){.file = path}, "cannot write: %s", strerror(errno));
+    return STATUS_ERROR;
+}
+
+int command_link(const Options *options)
+{
+    bool is_new;
+    const MsvlFile *program = load_unchecked(options, &is_new);
+    if (!program)
+        return STATUS_ERROR;
+    Dialect dialect = program->dialect;
+    if (options->dialect)
+        dialect = strcmp(options->dialect, "paper") == 0 ? DIALECT_PAPER : DIALECT_MC;
+    Buffer text = {0};
+    msvl_print_file(&text, program, dialect);
+    int status = write_output(options->output, &text);
+    buffer_release(&text);
+    return status;
+}
+
+int command_check(const Options *options)
+{
+    Inputs inputs;
+    return inputs_read(&inputs, options) ? 0 : STATUS_ERROR;
+}
+
+/* Quotes only a flag that needs it, since `$(c2m flags DIR)` keeps quotes as they are. */
+static void print_flag(const char *flag, char after)
+{
+    if (!strpbrk(flag, " \t\n\"'\\$`&|;<>()*?[]{}#!")) {
+        printf("%s%c", flag, after);
+        return;
+    }
+    putchar('\'');
+    for (; *flag; flag++)
+        if (*flag == '\'')
+            fputs("'\\''", stdout);
+        else
+            putchar(*flag);
+    printf("'%c", after);
+}
+
+int command_flags(const Options *options)
+{
+    Name plugin = path_beside_program("c2m.so"), folder = path_absolute(options->inputs.items[0]);
+    if (access(plugin, R_OK) != 0) {
+        report_error((Place){.file = plugin}, "cannot find the plugin: %s", strerror(errno));
+        return STATUS_ERROR;
+    }
+    print_flag(intern_printf("-fplugin=%s", plugin), ' ');
+    print_flag(intern_printf("-fplugin-arg-c2m-out=%s", folder), '\n');
+    return 0;
+}

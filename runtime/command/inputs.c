@@ -1,0 +1,199 @@
+#include "command/inputs.h"
+
+#include "link/elf-file.h"
+#include "read/diagnostic.h"
+#include "support/file.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+typedef struct Reading {
+    Inputs *inputs;
+    const ReadOptions *options;
+    Map seen;  /* by file identity: its unit, or the Reading for any other file */
+    int found; /* units, also those met before */
+} Reading;
+
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Passes over the lines that tell one compile of a source from another. */
+static uint64_t digest_of(const char *text, size_t length)
+{
+    static const char *const skipped[] = {"//@ c2m ", "//@ source ", "//@ object ",
+                                          "//@ directory ", "//@ file "};
+    const char *end = text + length;
+    for (int i = 0; i < COUNT_OF(skipped); i++)
+        while (starts_with(text, skipped[i]) && strchr(text, '\n'))
+            text = strchr(text, '\n') + 1;
+    return hash_bytes(text, (size_t)(end - text));
+}
+
+/* The text ends in a NUL. Returns the unit, if it is one. */
+static Unit *add_text(Reading *reading, Name path, const char *text, size_t length)
+{
+    MsvlFile *file = read_text(path, text, length, reading->options);
+    if (file && file->kind != MSVL_UNIT)
+        PUSH(&lasting, reading->inputs->programs, file);
+    if (!file || file->kind != MSVL_UNIT)
+        return NULL;
+    Unit *unit = NEW(&lasting, Unit);
+    unit->file = file;
+    unit->digest = digest_of(text, length);
+    unit_scan(unit);
+    PUSH(&lasting, reading->inputs->units, unit);
+    return unit;
+}
+
+static void add_binary(Reading *reading, Name path)
+{
+    Binary binary = {0};
+    if (!binary_read(path, &binary))
+        return;
+    if (!binary.units.count) {
+        report_error((Place){.file = path}, "holds no MSVL");
+        report_note(NOWHERE,
+                    "build it with -fplugin-arg-c2m-embed; a native library goes after -l");
+    }
+    FOR_EACH (embedded, binary.units) {
+        Unit *unit = add_text(reading, embedded.label, embedded.bytes, embedded.length);
+        if (unit) {
+            unit->standing = embedded.standing;
+            unit->module = binary.module;
+        }
+    }
+}
+
+static void report_unreadable(Name path)
+{
+    report_error((Place){.file = path}, "cannot read: %s", strerror(errno));
+}
+
+/* A folder may hold other files named .m: linked programs, Objective-C, MATLAB. */
+static bool is_unit_text(const char *text)
+{
+    static const char byte_order_mark[] = "\xef\xbb\xbf";
+    text += starts_with(text, byte_order_mark) ? strlen(byte_order_mark) : 0;
+    return starts_with(text, "//@ c2m unit ");
+}
+
+static void add_file(Reading *reading, Name path, const struct stat *status, Standing standing)
+{
+    Name identity = intern_printf("%ju %ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
+    void *earlier = map_get(&reading->seen, identity);
+    if (earlier) {
+        reading->found++;
+        if (earlier != reading && standing == UNIT_NAMED)
+            ((Unit *)earlier)->standing = standing;
+        return;
+    }
+    Buffer contents = {0};
+    if (!file_read(path, &contents)) {
+        report_unreadable(path);
+        buffer_release(&contents);
+        return;
+    }
+    const char *text = buffer_text(&contents);
+    if (standing == UNIT_FOUND && !is_unit_text(text)) {
+        buffer_release(&contents);
+        return;
+    }
+    Unit *unit = NULL;
+    if (binary_starts(text, contents.length)) {
+        add_binary(reading, path);
+    } else if (starts_with(text, "#!")) {
+        report_error((Place){.file = path}, "is a script, not MSVL");
+        report_note(NOWHERE, "if libtool wrote it, the program is in .libs beside it");
+    } else {
+        /* Messages may show its lines at any later time. */
+        unit =
+            add_text(reading, path, arena_copy(&lasting, text, contents.length), contents.length);
+    }
+    buffer_release(&contents);
+    if (unit)
+        unit->standing = standing;
+    reading->found++;
+    map_put(&lasting, &reading->seen, identity, unit ? (void *)unit : reading);
+}
+
+static int compare_entries(const struct dirent **a, const struct dirent **b)
+{
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+/* Symbolic links to folders are not followed, so the search ends and stays inside. */
+static void search_folder(Reading *reading, Name folder)
+{
+    struct dirent **entries;
+    int count = scandir(folder, &entries, NULL, compare_entries);
+    if (count < 0) {
+        report_unreadable(folder);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        const char *name = entries[i]->d_name, *extension = strrchr(name, '.');
+        bool is_msvl = extension && strcmp(extension, ".m") == 0;
+        bool may_be_folder = entries[i]->d_type == DT_DIR || entries[i]->d_type == DT_UNKNOWN;
+        if ((is_msvl || may_be_folder) && strcmp(name, ".") != 0 && strcmp(name, "..") != 0) {
+            Name path = path_join(folder, name);
+            struct stat status;
+            if (lstat(path, &status) == 0 && S_ISDIR(status.st_mode))
+                search_folder(reading, path);
+            else if (is_msvl && stat(path, &status) == 0 && S_ISREG(status.st_mode))
+                add_file(reading, path, &status, UNIT_FOUND);
+        }
+        free(entries[i]);
+    }
+    free((void *)entries);
+}
+
+static int compare_units(const void *one, const void *other)
+{
+    const Unit *a = *(Unit *const *)one, *b = *(Unit *const *)other;
+    if (a->source != b->source)
+        return strcmp(a->source, b->source);
+    if (a->object != b->object)
+        return strcmp(a->object, b->object);
+    return (a->digest > b->digest) - (a->digest < b->digest);
+}
+
+static void add_folder(Reading *reading, Name folder)
+{
+    Units *units = &reading->inputs->units;
+    int first = units->count, found = reading->found, errors = error_count();
+    search_folder(reading, folder);
+    /* In a parallel build, the names of the files depend on which compile ended first. */
+    if (units->count > first)
+        qsort((void *)(units->items + first), (size_t)(units->count - first), sizeof(Unit *),
+              compare_units);
+    if (reading->found == found && error_count() == errors) {
+        report_error((Place){.file = folder}, "this folder holds no unit");
+        report_note(NOWHERE, "%s", missing_unit_hint);
+    }
+}
+
+bool inputs_read(Inputs *inputs, const Options *options)
+{
+    *inputs = (Inputs){0};
+    Reading reading = {.inputs = inputs, .options = &options->read};
+    FOR_EACH (input, options->inputs) {
+        Name path = strcmp(input, "-") == 0 ? intern("/dev/stdin") : input;
+        struct stat status;
+        if (stat(path, &status) != 0) {
+            bool may_be_output = errno == ENOENT && !strchr(path_base(path), '.');
+            report_unreadable(path);
+            if (may_be_output)
+                report_note(NOWHERE, "%s", missing_unit_hint);
+        } else if (S_ISDIR(status.st_mode)) {
+            add_folder(&reading, path);
+        } else {
+            add_file(&reading, path, &status, UNIT_NAMED);
+        }
+    }
+    return !error_count();
+}

@@ -1,0 +1,42 @@
+/* The `c2m` command: parses its arguments and runs one of the commands in options.h. */
+#include "command/options.h"
+#include "read/diagnostic.h"
+#include "read/stack.h"
+#include "support/file.h"
+
+#include <errno.h>
+#include <string.h>
+
+static int run_command(void *context)
+{
+    static int (*const commands[COMMAND_COUNT])(const Options *) = {
+        [COMMAND_LINK] = command_link,     [COMMAND_CHECK] = command_check,
+        [COMMAND_BUILD] = command_build,   [COMMAND_RUN] = command_run,
+        [COMMAND_VERIFY] = command_verify, [COMMAND_REPORT] = command_report,
+        [COMMAND_FLAGS] = command_flags,
+    };
+    const Options *options = context;
+    const Name outputs[] = {options->output, options->trace, options->json, options->sarif,
+                            options->html};
+    for (int i = 0; i < COUNT_OF(outputs); i++)
+        if (!output_spares_inputs(options, outputs[i]))
+            return STATUS_ERROR;
+    if (!path_absolute(".")) {
+        report_error(NOWHERE, "cannot find the current folder: %s", strerror(errno));
+        return STATUS_ERROR;
+    }
+    return commands[options->command](options);
+}
+
+int main(int argc, char **argv)
+{
+    Options options;
+    int status;
+    if (options_parse(&options, argc, argv, &status))
+        status = on_large_stack(run_command, &options);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        report_error(NOWHERE, "cannot write the output: %s", strerror(errno));
+        return STATUS_ERROR;
+    }
+    return status;
+}

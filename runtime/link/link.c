@@ -1,0 +1,359 @@
+/* Builds the program from the reached definitions: points their references at the chosen symbols,
+   with a cast where a unit believed in another type, and adds the statements that start it. */
+#include "link/linker.h"
+
+#include "read/diagnostic.h"
+#include "support/file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct Rebinding {
+    Linker *linker;
+    const Unit *unit;
+    Map targets;
+    Name own_path, full_path; /* the last C file that was located */
+    MsvlVisitor visitor;
+} Rebinding;
+
+static void add_once(Names *names, Name name)
+{
+    FOR_EACH (listed, *names)
+        if (listed == name)
+            return;
+    PUSH(&lasting, *names, name);
+}
+
+/* The libraries that every program gets, and the sanitizers, whose checks are not translated. */
+static bool is_implicit(Name soname)
+{
+    static const char *const starts[] = {"libc.so",     "libm.so",    "ld-linux",  "libasan.so",
+                                         "libubsan.so", "libtsan.so", "liblsan.so"};
+    for (int i = 0; i < COUNT_OF(starts); i++)
+        if (strncmp(soname, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
+}
+
+static void add_needed(Linker *linker, const Module *module, const Map *given)
+{
+    int before = linker->native.libraries.count;
+    FOR_EACH (needed, module->needed) {
+        if (is_implicit(needed) || map_get(given, intern(path_base(needed))))
+            continue;
+        add_once(&linker->native.libraries, intern_printf(":%s", path_base(needed)));
+        if (strchr(needed, '/'))
+            add_once(&linker->native.folders, path_absolute(path_folder(needed)));
+    }
+    if (linker->native.libraries.count == before)
+        return;
+    FOR_EACH (folder, module->folders)
+        add_once(&linker->native.folders, path_absolute(folder));
+    /* The dynamic linker would look here too. */
+    const char *list = getenv("LD_LIBRARY_PATH");
+    for (size_t length; list && *(list += strspn(list, ":")); list += length) {
+        length = strcspn(list, ":");
+        add_once(&linker->native.folders, path_absolute(intern_bytes(list, length)));
+    }
+}
+
+/* Orders the modules, main's first, and gathers the native libraries. */
+static bool open_libraries(Linker *linker)
+{
+    FOR_EACH (folder, linker->request->folders)
+        add_once(&linker->native.folders, path_absolute(folder));
+    FOR_EACH (library, linker->request->libraries)
+        PUSH(&lasting, linker->native.libraries, library);
+    VEC(Module *) modules = {0};
+    Map given = {0};
+    FOR_EACH (unit, linker->units)
+        if (unit->module && (!modules.count || LAST(modules) != unit->module)) {
+            PUSH(&lasting, modules, unit->module);
+            unit->module->order = unit->module == linker->main->module ? 0 : modules.count;
+            map_put(&lasting, &given, intern(path_base(unit->module->soname)), unit);
+        }
+    FOR_EACH (module, modules)
+        add_needed(linker, module, &given);
+    return native_open(&linker->native);
+}
+
+static void index_definitions(Linker *linker)
+{
+    FOR_EACH (unit, linker->units)
+        FOR_EACH (definition, unit->definitions) {
+            map_put(&lasting, &linker->definitions, definition->global.symbol, definition);
+            if (!definition_is_public(definition))
+                continue;
+            Name name = symbol_link_name(definition->global.symbol);
+            if (!map_get(&linker->offers, name))
+                map_put(&lasting, &linker->offers, name, NEW(&lasting, Definitions));
+            Definitions *offers = map_get(&linker->offers, name);
+            PUSH(&lasting, *offers, definition);
+        }
+}
+
+static bool choose_units(Linker *linker, const LinkRequest *request)
+{
+    *linker = (Linker){.request = request, .units = request->units};
+    index_definitions(linker);
+    if (!select_main(linker) || !open_libraries(linker))
+        return false;
+    select_units(linker);
+    return true;
+}
+
+static Symbol *target_of(Rebinding *rebinding, Symbol *symbol)
+{
+    Symbol *target = map_get(&rebinding->targets, symbol);
+    if (!target) {
+        target = reach_target(rebinding->linker, rebinding->unit, symbol);
+        map_put(&lasting, &rebinding->targets, symbol, target);
+    }
+    return target;
+}
+
+static bool serves_as(const Type *actual, const Type *expected)
+{
+    if (actual->kind == TY_ARRAY && expected->kind == TY_ARRAY)
+        return type_equal(actual->target, expected->target);
+    return type_equal(actual, expected);
+}
+
+static MsvlExpr *address_as(Symbol *symbol, Type *pointee)
+{
+    MsvlExpr *address = msvl_expr(MX_ADDRESS, type_pointer(symbol->type), msvl_name(symbol), NULL);
+    return msvl_expr(MX_CAST, type_pointer(pointee), address, NULL);
+}
+
+/* The storage of the symbol, seen as an object of another type. MSVL has no cast to a pointer to
+   an array, so an array is seen as the only member of a struct. */
+static MsvlExpr *seen_as(Symbol *symbol, Type *type)
+{
+    if (type->kind != TY_ARRAY)
+        return msvl_expr(MX_DEREF, type, address_as(symbol, type), NULL);
+    Type *row = type_struct(intern("row$"));
+    Field *at = NEW(&lasting, Field);
+    *at = (Field){.name = intern("at"), .c_name = intern("at"), .type = type};
+    PUSH(&lasting, row->record->members, at);
+    row->record->is_row = true;
+    record_lay_out(row->record);
+    MsvlExpr *member = msvl_expr(MX_MEMBER, type, address_as(symbol, row), NULL);
+    member->is_arrow = true;
+    member->member.field = at;
+    return member;
+}
+
+static Symbol *global_named(const MsvlExpr *expr)
+{
+    return expr->kind == MX_NAME && expr->reference.symbol->linkage != LINK_NONE
+               ? expr->reference.symbol
+               : NULL;
+}
+
+static void rebind_name(Rebinding *rebinding, MsvlExpr *name)
+{
+    Symbol *own = name->reference.symbol, *target = target_of(rebinding, own);
+    bool is_volatile = name->is_volatile || own->is_volatile;
+    if (symbol_is_function(own) && !symbol_is_function(target))
+        *name = *address_as(target, own->type);
+    else if (symbol_is_function(own) || serves_as(target->type, own->type))
+        name->reference.symbol = target; /* msvl_assemble fits the calls */
+    else
+        *name = *seen_as(target, own->type);
+    name->is_volatile = is_volatile;
+}
+
+static bool rebind_expr(MsvlExpr *expr, void *context)
+{
+    Rebinding *rebinding = context;
+    if (global_named(expr)) {
+        rebind_name(rebinding, expr);
+        return false;
+    }
+    Symbol *addressed = expr->kind == MX_ADDRESS ? global_named(expr->left) : NULL;
+    if (addressed && !type_equal(target_of(rebinding, addressed)->type, addressed->type) &&
+        addressed->type->kind != TY_ARRAY) {
+        MsvlExpr *cast = address_as(target_of(rebinding, addressed), addressed->type);
+        cast->is_by_value = expr->is_by_value;
+        *expr = *cast;
+        return false;
+    }
+    if (expr->kind == MX_MEMBER)
+        expr->member.field = structs_field(&rebinding->linker->structs, expr->member.field);
+    if (!expr->is_implied)
+        return true;
+    FOR_EACH (argument, expr->arguments)
+        msvl_walk_expr(argument, &rebinding->visitor);
+    return false;
+}
+
+static void relocate(Rebinding *rebinding, Place *origin)
+{
+    if (!origin->line)
+        return;
+    if (origin->file != rebinding->own_path) {
+        rebinding->own_path = origin->file;
+        rebinding->full_path = unit_place(rebinding->unit, *origin).file;
+    }
+    origin->file = rebinding->full_path;
+}
+
+static bool rebind_stmt(MsvlStmt *stmt, void *context)
+{
+    relocate(context, &stmt->origin);
+    return true;
+}
+
+static MsvlGlobals rebind_globals(Linker *linker)
+{
+    MsvlGlobals globals = {0};
+    Rebinding rebinding = {.linker = linker, .visitor = {rebind_stmt, rebind_expr, &rebinding}};
+    FOR_EACH (unit, linker->units) {
+        rebinding.unit = unit;
+        rebinding.own_path = NULL;
+        FOR_EACH (definition, unit->definitions)
+            if (definition->is_reached) {
+                relocate(&rebinding, &definition->global.symbol->origin);
+                msvl_walk_global(&definition->global, &rebinding.visitor);
+                PUSH(&lasting, globals, &definition->global);
+            }
+    }
+    return globals;
+}
+
+/* Calls the function with as many of argc, argv and envp as it takes. */
+static MsvlStmt *start_call(Symbol *function)
+{
+    static const Intrinsic passed[] = {RT_argc, RT_argv, RT_envp};
+    MsvlExpr *call = msvl_expr(MX_CALL, function->type->target, msvl_name(function), NULL);
+    for (int i = 0; i < function->type->parameters.count; i++) {
+        MsvlExpr *argument = msvl_integer(0);
+        if (i < COUNT_OF(passed)) {
+            argument = msvl_expr(MX_INTRINSIC, intrinsic_result(passed[i], NULL), NULL, NULL);
+            argument->intrinsic = passed[i];
+        }
+        Type *wanted = function->type->parameters.items[i].type;
+        if ((wanted->kind == TY_POINTER) != (argument->type->kind == TY_POINTER))
+            argument = msvl_expr(MX_CAST, wanted, argument, NULL);
+        PUSH(&lasting, call->arguments, argument);
+    }
+    return msvl_assign(MS_CALL, NULL, call, function->origin);
+}
+
+static MsvlStmt *call_at_exit(Linker *linker, Symbol *function)
+{
+    Name name = intern("atexit");
+    Symbol *atexit = map_get(&linker->natives, name);
+    if (!atexit) {
+        Parameters parameters = {0};
+        Type *handler = type_function(type_basic(TY_VOID), (Parameters){0}, false);
+        PUSH(&lasting, parameters, ((Parameter){.type = type_pointer(handler)}));
+        atexit =
+            symbol_new(name, type_function(type_basic(TY_INT), parameters, false), LINK_EXTERNAL);
+        atexit->is_library = true;
+        map_put(&lasting, &linker->natives, name, atexit);
+    }
+    MsvlExpr *call = msvl_expr(MX_CALL, atexit->type->target, msvl_name(atexit), NULL);
+    PUSH(&lasting, call->arguments, msvl_name(function));
+    return msvl_assign(MS_CALL, NULL, call, function->origin);
+}
+
+typedef struct Hook {
+    Symbol *function;
+    int module, priority, position;
+} Hook;
+
+/* Libraries start before the program that needs them, whatever the priorities. */
+static int compare_hooks(const void *one, const void *other)
+{
+    const Hook *a = one, *b = other;
+    if (a->module != b->module)
+        return b->module - a->module;
+    return a->priority != b->priority ? a->priority - b->priority : a->position - b->position;
+}
+
+/* Destructors run in the reverse order of constructors, as atexit's handlers do. */
+static void add_hooks(Linker *linker, MsvlStmts *start, bool are_destructors)
+{
+    VEC(Hook) hooks = {0};
+    FOR_EACH (unit, linker->units)
+        FOR_EACH (definition, unit->definitions) {
+            Symbol *symbol = definition->global.symbol;
+            int *priority = are_destructors ? &symbol->destructor : &symbol->constructor;
+            if (*priority && definition->is_reached)
+                PUSH(&lasting, hooks,
+                     ((Hook){symbol, unit_module_order(unit), *priority, hooks.count}));
+            *priority = 0;
+        }
+    if (hooks.count)
+        qsort(hooks.items, (size_t)hooks.count, sizeof(Hook), compare_hooks);
+    FOR_EACH (hook, hooks)
+        PUSH(&lasting, *start,
+             are_destructors ? call_at_exit(linker, hook.function) : start_call(hook.function));
+}
+
+/* In the program, a definition is external only if it is the one that its name stands for. */
+static void settle_linkage(const Linker *linker)
+{
+    Symbols outranked = {0}, all = {0};
+    FOR_EACH (unit, linker->units)
+        FOR_EACH (definition, unit->definitions) {
+            Symbol *symbol = definition->global.symbol;
+            if (!definition->is_reached || symbol->linkage != LINK_EXTERNAL)
+                continue;
+            PUSH(&lasting, all, symbol);
+            Name name = symbol_link_name(symbol);
+            if (reach_lookup(linker, linker->main, name) != definition)
+                PUSH(&lasting, outranked, symbol);
+            FOR_EACH (offer, linker_offers(linker, name)) {
+                const Symbol *other = offer->global.symbol;
+                int align = other->align ? other->align : type_align(other->type);
+                if (offer->unit->is_taken && symbol->is_common && align > symbol->align &&
+                    align > type_align(symbol->type))
+                    symbol->align = align;
+            }
+        }
+    FOR_EACH (symbol, outranked)
+        symbol->linkage = LINK_INTERNAL;
+    FOR_EACH (symbol, all)
+        symbol->is_weak = symbol->is_common = symbol->is_inline_only = false;
+}
+
+bool link_select(const LinkRequest *request)
+{
+    Linker linker;
+    return choose_units(&linker, request);
+}
+
+MsvlFile *link_program(const LinkRequest *request)
+{
+    Linker linker;
+    if (!choose_units(&linker, request))
+        return NULL;
+    reach_program(&linker);
+    if (error_count())
+        return NULL;
+    structs_merge(&linker.structs);
+    MsvlGlobals globals = rebind_globals(&linker);
+
+    MsvlStmts start = {0};
+    add_hooks(&linker, &start, true);
+    add_hooks(&linker, &start, false);
+    PUSH(&lasting, start,
+         start_call(reach_target(&linker, linker.main, linker.main->main->global.symbol)));
+    settle_linkage(&linker);
+
+    const MsvlFile *first = linker.main->file;
+    MsvlFile *program = NEW(&lasting, MsvlFile);
+    *program = (MsvlFile){.kind = MSVL_PROGRAM,
+                          .dialect = first->dialect,
+                          .source = first->source,
+                          .object = first->object,
+                          .directory = first->directory,
+                          .libraries = linker.native.libraries,
+                          .library_folders = linker.native.folders,
+                          .property = first->property,
+                          .property_place = first->property_place};
+    msvl_assemble(program, globals, start);
+    return program;
+}

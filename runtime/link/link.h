@@ -1,0 +1,20 @@
+/* From units to one program. docs/commands.md gives the rules. */
+#ifndef C2M_LINK_H
+#define C2M_LINK_H
+
+#include "link/unit.h"
+
+typedef struct LinkRequest {
+    Units units;              /* scanned, in the order of the inputs */
+    Name main;                /* from --main, or NULL */
+    Names libraries, folders; /* from -l and -L */
+    bool is_final;            /* no later command can add a native library */
+} LinkRequest;
+
+/* Takes the units' trees apart to build the program's. NULL after reporting errors. */
+MsvlFile *link_program(const LinkRequest *request);
+
+/* Only marks the units that the program would take. False after reporting errors. */
+bool link_select(const LinkRequest *request);
+
+#endif

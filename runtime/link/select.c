@@ -1,0 +1,478 @@
+/* Decides which units make up the program. A build folder does not say what its linker was given,
+   so its units are treated as one archive: a unit is taken when a taken one needs a name that it
+   defines. What a linker could not have done is ruled out, each guess beyond that is a warning,
+   and a name that stays ambiguous is left open, to be an error if the program reaches it. */
+#include "link/linker.h"
+
+#include "read/diagnostic.h"
+#include "support/file.h"
+
+#include <limits.h>
+#include <string.h>
+
+/* A name that a taken unit refers to, or defines in a way that yields to another definition. */
+typedef struct Need {
+    Symbol *symbol;
+    Unit *user;
+} Need;
+
+typedef VEC(Need) Needs;
+
+typedef struct Selection {
+    Linker *linker;
+    Needs required; /* only a unit can meet these */
+    Needs optional; /* the program is whole without them, but would use a unit's definition */
+    int taken;
+} Selection;
+
+/* How much of two object paths is alike, in whole folders or automake's `program-` prefixes. */
+static int closeness(const Unit *a, const Unit *b)
+{
+    if (a->object == b->object)
+        return INT_MAX;
+    int shared = 0;
+    for (int i = 0; a->object[i] == b->object[i]; i++)
+        if (a->object[i] == '/' || (a->object[i] == '-' && !strchr(a->object + i, '/')))
+            shared = i + 1;
+    return shared;
+}
+
+/* The rule for a source that was compiled twice. `main` is NULL while it is being chosen. */
+static bool is_better_variant(const Unit *a, const Unit *b, const Unit *main)
+{
+    if (a->standing != b->standing)
+        return a->standing > b->standing;
+    if (main && closeness(a, main) != closeness(b, main))
+        return closeness(a, main) > closeness(b, main);
+    size_t a_length = strlen(a->object), b_length = strlen(b->object);
+    return a_length != b_length ? a_length < b_length : strcmp(a->object, b->object) < 0;
+}
+
+static void add_best_variant(Definitions *list, Definition *definition, const Unit *main)
+{
+    FOR_EACH (listed, *list)
+        if (units_are_variants(listed->unit, definition->unit)) {
+            if (is_better_variant(definition->unit, listed->unit, main))
+                list->items[listed_index] = definition;
+            return;
+        }
+    PUSH(&lasting, *list, definition);
+}
+
+static bool ends_with(const char *path, size_t length, const char *end)
+{
+    size_t size = strlen(end);
+    return length >= size && memcmp(path + length - size, end, size) == 0;
+}
+
+/* How well --main names a path: by whole parts, by those without the extension, or at all. */
+static int match(Name name, Name path)
+{
+    Name parts = name[0] == '/' ? name : intern_printf("/%s", name);
+    path = path[0] == '/' ? path : intern_printf("/%s", path);
+    size_t length = strlen(path);
+    const char *dot = strchr(path_base(path), '.');
+    if (ends_with(path, length, parts))
+        return 3;
+    if (dot && ends_with(path, (size_t)(dot - path), parts))
+        return 2;
+    return ends_with(path, length, name);
+}
+
+static int main_match(Name name, const Unit *unit)
+{
+    if (!name)
+        return 1;
+    name = strncmp(name, "../", 3) == 0 ? path_absolute(name) : path_tidy(name);
+    int by_source = match(name, unit->source), by_object = match(name, unit->object);
+    return by_source > by_object ? by_source : by_object;
+}
+
+static void list_mains(Definitions mains)
+{
+    FOR_EACH (main, mains)
+        report_note((Place){.file = path_shown(main->unit->source)}, "has a main, compiled to %s",
+                    path_shown(main->unit->object));
+}
+
+static void report_no_main(const Linker *linker)
+{
+    report_error(NOWHERE, "no unit defines 'main'");
+    bool is_embedded = true;
+    FOR_EACH (unit, linker->units) {
+        const Rejection *rejection = unit->file->rejection;
+        if (rejection)
+            report_note(unit_shown_place(unit, rejection->place), "this unit was rejected: %s",
+                        rejection->reason);
+        is_embedded &= unit->standing == UNIT_EMBEDDED;
+    }
+    if (!is_embedded)
+        report_note(NOWHERE, "%s", missing_unit_hint);
+}
+
+bool select_main(Linker *linker)
+{
+    Name name = linker->request->main;
+    Definitions all = {0}, matching = {0};
+    int best = 1;
+    FOR_EACH (unit, linker->units) {
+        if (!unit->main)
+            continue;
+        add_best_variant(&all, unit->main, NULL);
+        int quality = main_match(name, unit);
+        /* Among equal matches, a strong main beats a weak one, and a named unit a found one. */
+        if (quality)
+            quality = quality * 4 + !unit->main->global.symbol->is_weak * 2 +
+                      (unit->standing != UNIT_FOUND);
+        if (quality > best)
+            matching.count = 0;
+        if (quality >= best) {
+            best = quality;
+            add_best_variant(&matching, unit->main, NULL);
+        }
+    }
+    linker->holds_several_programs = all.count > 1;
+    if (matching.count == 1) {
+        linker->main = matching.items[0]->unit;
+        return true;
+    }
+    if (!all.count)
+        report_no_main(linker);
+    else if (!matching.count)
+        report_error(NOWHERE, "no unit with a 'main' has a path that ends in '%s'", name);
+    else if (name)
+        report_error(NOWHERE, "'--main %s' fits %d programs; give more of the path", name,
+                     matching.count);
+    else
+        report_error(NOWHERE, "'main' is defined %d times; choose a program with --main",
+                     matching.count);
+    list_mains(matching.count ? matching : all);
+    return false;
+}
+
+/* The strongest definition of the name in the taken units, or NULL. */
+static Definition *taken_definition(const Linker *linker, Name name)
+{
+    Definition *best = NULL;
+    FOR_EACH (offer, linker_offers(linker, name))
+        if (offer->unit->is_taken &&
+            (!best || definition_strength(offer) > definition_strength(best)))
+            best = offer;
+    return best;
+}
+
+static Definitions candidates(const Linker *linker, Name name, bool with_excluded)
+{
+    const Definition *current = taken_definition(linker, name);
+    Definitions found = {0};
+    if (current && definition_strength(current) == STRENGTH_STRONG)
+        return found;
+    Strength least = current ? STRENGTH_STRONG : STRENGTH_WEAK;
+    FOR_EACH (offer, linker_offers(linker, name)) {
+        const Unit *unit = offer->unit;
+        if (unit->is_taken || unit->module || (unit->is_excluded && !with_excluded) ||
+            (unit->main && !unit->main->global.symbol->is_weak) ||
+            definition_strength(offer) < least)
+            continue;
+        if (definition_strength(offer) > least)
+            found.count = 0;
+        least = definition_strength(offer);
+        add_best_variant(&found, offer, linker->main);
+    }
+    return found;
+}
+
+Definitions select_candidates(const Linker *linker, Name name)
+{
+    Definitions possible = candidates(linker, name, false);
+    return possible.count ? possible : candidates(linker, name, true);
+}
+
+static bool is_optional(const Linker *linker, const Symbol *reference)
+{
+    return reference->is_library || reference->is_weak ||
+           native_is_known(&linker->native, symbol_link_name(reference));
+}
+
+static void take(Selection *selection, Unit *unit)
+{
+    unit->is_taken = true;
+    selection->taken++;
+    FOR_EACH (symbol, unit->references) {
+        Needs *needs =
+            is_optional(selection->linker, symbol) ? &selection->optional : &selection->required;
+        PUSH(&lasting, *needs, ((Need){symbol, unit}));
+    }
+    FOR_EACH (definition, unit->definitions) {
+        Symbol *symbol = definition->global.symbol;
+        if (symbol->is_inline_only || symbol->is_weak || symbol->is_common)
+            PUSH(&lasting, selection->optional, ((Need){symbol, unit}));
+    }
+}
+
+/* Whether a linker would refuse the unit beside those that are taken. */
+static bool is_impossible(const Linker *linker, const Unit *unit)
+{
+    FOR_EACH (definition, unit->definitions) {
+        if (!definition_is_public(definition) || definition_strength(definition) != STRENGTH_STRONG)
+            continue;
+        const Definition *rival =
+            taken_definition(linker, symbol_link_name(definition->global.symbol));
+        if (rival && definition_strength(rival) == STRENGTH_STRONG && !rival->unit->module)
+            return true;
+    }
+    FOR_EACH (reference, unit->references) {
+        Definitions offers = linker_offers(linker, symbol_link_name(reference));
+        bool is_met = !offers.count || is_optional(linker, reference);
+        FOR_EACH (offer, offers)
+            is_met |= !offer->unit->is_excluded;
+        if (!is_met)
+            return true;
+    }
+    return false;
+}
+
+static void exclude_impossible(const Linker *linker)
+{
+    for (bool has_changed = true; has_changed;) {
+        has_changed = false;
+        FOR_EACH (unit, linker->units)
+            if (!unit->is_taken && !unit->is_excluded && is_impossible(linker, unit))
+                has_changed = unit->is_excluded = true;
+    }
+}
+
+/* The candidate that was compiled nearest to main, or NULL if none stands out. */
+static Definition *nearest(const Linker *linker, Definitions rivals)
+{
+    Definition *best = NULL;
+    int most = -1;
+    FOR_EACH (rival, rivals) {
+        int shared =
+            rival->unit->standing == UNIT_NAMED ? INT_MAX : closeness(rival->unit, linker->main);
+        if (shared >= most)
+            best = shared > most ? rival : NULL;
+        most = shared > most ? shared : most;
+    }
+    return best;
+}
+
+/* Whether the inputs themselves say that the unit belongs with main. */
+static bool is_vouched_for(const Linker *linker, const Unit *unit)
+{
+    return unit->standing == UNIT_NAMED || unit->object == linker->main->object;
+}
+
+/* Meets each required need that has one answer, and keeps the others. */
+static void take_required(Selection *selection)
+{
+    const Linker *linker = selection->linker;
+    int kept = 0;
+    FOR_EACH (need, selection->required) {
+        Name name = symbol_link_name(need.symbol);
+        if (taken_definition(linker, name))
+            continue;
+        Definitions rivals = select_candidates(linker, name);
+        Definition *choice = nearest(linker, rivals);
+        if (rivals.count == 1 || (choice && is_vouched_for(linker, choice->unit)))
+            take(selection, choice->unit);
+        else if (rivals.count)
+            selection->required.items[kept++] = need;
+    }
+    selection->required.count = kept;
+}
+
+static void warn_of_guess(const Definition *choice, const char *instead)
+{
+    report_warning(definition_place(choice), "taking '%s' from here, %s",
+                   choice->global.symbol->c_name, instead);
+    report_note(NOWHERE, "to be sure of what the real linker chose, name the units or build with "
+                         "-fplugin-arg-c2m-embed");
+}
+
+/* Whether a declaration and a definition could be those of one thing. */
+static bool types_resemble(const Type *a, const Type *b)
+{
+    if (a->kind != TY_FUNCTION || b->kind != TY_FUNCTION)
+        return a->kind == b->kind || (type_is_integer(a) && type_is_integer(b));
+    if (a->is_variadic && !a->parameters.count)
+        return true;
+    if (a->parameters.count != b->parameters.count)
+        return false;
+    FOR_EACH (parameter, a->parameters)
+        if (!types_resemble(parameter.type, b->parameters.items[parameter_index].type))
+            return false;
+    return true;
+}
+
+/* Returns whether it took a unit. */
+static bool take_if_meant(Selection *selection, Need need)
+{
+    const Linker *linker = selection->linker;
+    Name name = symbol_link_name(need.symbol);
+    Definitions rivals = candidates(linker, name, false);
+    Definition *choice = nearest(linker, rivals);
+    bool replaces_weak = need.symbol->is_weak || need.symbol->is_common;
+    if (!choice || (linker->holds_several_programs && !is_vouched_for(linker, choice->unit) &&
+                    !types_resemble(need.symbol->type, choice->global.symbol->type)))
+        return false;
+    if (!is_vouched_for(linker, choice->unit) && !need.symbol->is_inline_only) {
+        if (replaces_weak)
+            warn_of_guess(choice, "though only a weak or common symbol asks for this unit");
+        else if (linker->holds_several_programs || rivals.count > 1)
+            warn_of_guess(choice, "not from the native library");
+    }
+    take(selection, choice->unit);
+    return true;
+}
+
+static bool take_optional(Selection *selection)
+{
+    FOR_EACH (need, selection->optional)
+        if (take_if_meant(selection, need))
+            return true;
+    return false;
+}
+
+static bool take_nearest(Selection *selection)
+{
+    const Linker *linker = selection->linker;
+    if (!linker->holds_several_programs)
+        return false;
+    FOR_EACH (need, selection->required) {
+        Definitions rivals = select_candidates(linker, symbol_link_name(need.symbol));
+        Definition *choice = nearest(linker, rivals);
+        if (choice) {
+            warn_of_guess(choice, "the nearest to main of the units that define it");
+            take(selection, choice->unit);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The best variant of the unit's source, or NULL if one is already taken. */
+static Unit *best_variant(const Linker *linker, Unit *unit)
+{
+    FOR_EACH (other, linker->units)
+        if (units_are_variants(unit, other)) {
+            if (other->is_taken)
+                return NULL;
+            if (is_better_variant(other, unit, linker->main))
+                unit = other;
+        }
+    return unit;
+}
+
+/* A constructor or destructor of a unit that is left out, though it might belong. */
+static const Definition *stray_constructor(const Linker *linker, Unit *unit)
+{
+    if (unit->is_taken || unit->is_excluded || unit->module)
+        return NULL;
+    FOR_EACH (definition, unit->definitions)
+        if (definition->global.symbol->constructor || definition->global.symbol->destructor)
+            return best_variant(linker, unit) == unit ? definition : NULL;
+    return NULL;
+}
+
+static bool take_constructor(Selection *selection)
+{
+    const Linker *linker = selection->linker;
+    FOR_EACH (unit, linker->units) {
+        const Definition *constructor = stray_constructor(linker, unit);
+        bool is_sure = is_vouched_for(linker, unit);
+        if (!constructor || (linker->holds_several_programs && !is_sure))
+            continue;
+        if (!is_sure)
+            warn_of_guess(constructor, "to run with main, though nothing refers to this unit");
+        take(selection, unit);
+        return true;
+    }
+    return false;
+}
+
+/* Takes the units that the user or the real linker gave. A list of files with several mains is
+   not the list of one link, and neither is a second executable. */
+static void take_given(Selection *selection)
+{
+    const Linker *linker = selection->linker;
+    Map other_programs = {0};
+    bool is_one_link = true;
+    FOR_EACH (unit, linker->units) {
+        if (!unit->main || unit->main->global.symbol->is_weak)
+            continue;
+        if (unit->module && unit->module != linker->main->module)
+            map_put(&lasting, &other_programs, unit->module, unit);
+        if (unit->standing == UNIT_NAMED && !units_are_variants(unit, linker->main))
+            is_one_link = false;
+    }
+    take(selection, linker->main);
+    FOR_EACH (unit, linker->units) {
+        if (unit->standing == UNIT_NAMED && !is_one_link)
+            unit->standing = UNIT_FOUND;
+        if (!unit->is_taken &&
+            (unit->module ? !map_get(&other_programs, unit->module)
+                          : unit->standing == UNIT_NAMED && best_variant(linker, unit) == unit))
+            take(selection, unit);
+    }
+}
+
+static void warn_of_variant(const Linker *linker, const Unit *unit)
+{
+    Name name = linker->request->main;
+    FOR_EACH (other, linker->units) {
+        if (other->is_taken || other->module || other->digest == unit->digest ||
+            !units_are_variants(unit, other) || other->standing < unit->standing ||
+            (unit == linker->main ? main_match(name, unit) > main_match(name, other)
+                                  : unit->object == linker->main->object))
+            continue;
+        report_warning((Place){.file = path_shown(unit->source)},
+                       "compiled more than once, with different results; taking %s, not %s",
+                       path_shown(unit->object), path_shown(other->object));
+        return;
+    }
+}
+
+static void warn_of_omissions(const Selection *selection)
+{
+    const Linker *linker = selection->linker;
+    FOR_EACH (unit, linker->units) {
+        const Definition *constructor = stray_constructor(linker, unit);
+        const Rejection *rejection = unit->file->rejection;
+        if (constructor)
+            report_warning(definition_place(constructor),
+                           "'%s' will not run, as nothing refers to its unit; name %s to add it",
+                           constructor->global.symbol->c_name, unit->file->path);
+        else if (rejection && !unit->is_taken && !unit->is_excluded)
+            report_warning(unit_shown_place(unit, rejection->place),
+                           "leaving out this unit, which was rejected: %s", rejection->reason);
+        else if (unit->is_taken && !unit->module)
+            warn_of_variant(linker, unit);
+    }
+    Map told = {0};
+    FOR_EACH (need, selection->optional) {
+        Name name = symbol_link_name(need.symbol);
+        Definitions rivals = candidates(linker, name, false);
+        if (!rivals.count || need.symbol->is_inline_only || map_get(&told, name))
+            continue;
+        map_put(&lasting, &told, name, need.symbol);
+        report_warning(definition_place(rivals.items[0]),
+                       "not taking '%s' from here for %s; name %s if it belongs to the program",
+                       need.symbol->c_name, path_shown(need.user->source),
+                       rivals.items[0]->unit->file->path);
+    }
+}
+
+void select_units(Linker *linker)
+{
+    Selection selection = {.linker = linker};
+    take_given(&selection);
+    for (int before = 0; selection.taken != before;) {
+        before = selection.taken;
+        exclude_impossible(linker);
+        take_required(&selection);
+        if (selection.taken == before && !take_optional(&selection) && !take_nearest(&selection))
+            take_constructor(&selection);
+    }
+    warn_of_omissions(&selection);
+}
