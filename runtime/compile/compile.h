@@ -58,7 +58,7 @@ bool program_is_sequential(const MsvlFile *program);
 
 typedef struct Executable {
     Name path;
-    Name scratch; /* a folder to remove, when there is no cache */
+    Name scratch; /* the folder that holds it, until it is released */
 } Executable;
 
 /* Builds the program, or finds it in the cache. `hooks` may be NULL. False after reporting. */

@@ -1,0 +1,351 @@
+/* Surveys a program. One walk gathers its globals and what each routine does; a second, which
+   follows calls, finds the functions that may run beside another statement. Only those, and the
+   statements that start threads, pay for the temporal semantics. */
+#include "compile/program.h"
+
+#include "compile/compile.h"
+#include "compile/library.h"
+#include "msvl/calls.h"
+
+typedef struct Survey {
+    Program *program;
+    Routine *routine;
+    Place place;
+    int previous_depth;
+    VEC(Routine *) concurrent;
+    bool has_concurrent_pointer_call;
+} Survey;
+
+bool call_is_internal(const MsvlExpr *call)
+{
+    if (call->kind != MX_CALL || call->is_external || call->is_implied)
+        return false;
+    const Symbol *callee = call_direct_callee(call);
+    return !callee || callee->is_defined;
+}
+
+/* A C programmer expects a property to see the functions that a library calls back. In other
+   files, rule EXT3 hides them. */
+bool call_hides_states(const Program *program, const MsvlExpr *call)
+{
+    if (call->kind != MX_CALL || call->is_implied || call_is_internal(call))
+        return false;
+    const Symbol *callee = call_direct_callee(call);
+    if (callee && callee->is_defined)
+        return true;
+    return program->is_foreign && program->has_callbacks && !call_returns_twice(call);
+}
+
+static bool find_call(MsvlExpr *expr, void *found)
+{
+    *(bool *)found |= expr->kind == MX_CALL ||
+                      (expr->kind == MX_INTRINSIC && !intrinsic_info[expr->intrinsic].is_pure);
+    return !*(bool *)found;
+}
+
+static bool find_internal_call(MsvlExpr *expr, void *found)
+{
+    *(bool *)found |= call_is_internal(expr);
+    return !*(bool *)found;
+}
+
+static bool expr_has(const MsvlExpr *expr, bool (*find)(MsvlExpr *, void *))
+{
+    bool found = false;
+    msvl_walk_expr((MsvlExpr *)expr, &(MsvlVisitor){.expr = find, .context = &found});
+    return found;
+}
+
+bool expr_has_call(const MsvlExpr *expr)
+{
+    return expr_has(expr, find_call);
+}
+
+bool expr_has_internal_call(const MsvlExpr *expr)
+{
+    return expr_has(expr, find_internal_call);
+}
+
+bool variable_is_private(const Program *program, const Symbol *variable)
+{
+    const Routine *owner = variable ? map_get(&program->owner_of, variable) : NULL;
+    return owner && !owner->has_threads && !variable->is_addressed;
+}
+
+Global *program_global(Program *program, Symbol *symbol)
+{
+    Global *global = map_get(&program->global_of, symbol);
+    if (!global) {
+        global = NEW(&lasting, Global);
+        global->symbol = symbol;
+        global->is_defined = !symbol_is_function(symbol) && !symbol->is_library &&
+                             (symbol->is_defined || symbol->linkage == LINK_NONE);
+        map_put(&lasting, &program->global_of, symbol, global);
+        PUSH(&lasting, program->globals, global);
+    }
+    return global;
+}
+
+static Routine *add_routine(Program *program, const MsvlFunction *function, MsvlStmt *body)
+{
+    Routine *routine = NEW(&lasting, Routine);
+    *routine = (Routine){.function = function, .body = body, .index = program->routines.count};
+    PUSH(&lasting, program->routines, routine);
+    return routine;
+}
+
+static void add_function(Program *program, const MsvlFunction *function)
+{
+    Routine *routine = add_routine(program, function, function->body);
+    Global *global = program_global(program, function->symbol);
+    global->routine = routine;
+    global->is_defined = true;
+    FOR_EACH (parameter, function->parameters)
+        map_put(&lasting, &program->owner_of, parameter, routine);
+    FOR_EACH (local, function->locals)
+        map_put(&lasting, &program->owner_of, local, routine);
+    if (function->result)
+        map_put(&lasting, &program->owner_of, function->result, routine);
+}
+
+static bool gather_setup(MsvlStmt *stmt, void *context)
+{
+    Global *global = context;
+    if (stmt->kind == MS_ASSIGN_NOW)
+        PUSH(&lasting, global->setup, stmt);
+    return true;
+}
+
+static bool gather_definitions(MsvlStmt *stmt, void *context)
+{
+    Program *program = context;
+    if (stmt->initialises) {
+        Global *global = program_global(program, stmt->initialises);
+        msvl_walk(stmt, &(MsvlVisitor){.stmt = gather_setup, .context = global});
+        return false;
+    }
+    if (stmt->kind == MS_FUNCTION) {
+        add_function(program, stmt->function);
+        msvl_walk(stmt->function->body,
+                  &(MsvlVisitor){.stmt = gather_definitions, .context = program});
+        return false;
+    }
+    if (stmt->kind != MS_DECLARE)
+        return true;
+    FOR_EACH (declarator, stmt->declarators) {
+        if (map_get(&program->owner_of, declarator.symbol))
+            continue;
+        Global *global = program_global(program, declarator.symbol);
+        global->is_defined = true;
+        if (!program->is_foreign)
+            global->initial = declarator.initial;
+    }
+    return false;
+}
+
+static Routine *routine_of(const Program *program, const Symbol *function)
+{
+    const Global *global = map_get(&program->global_of, function);
+    return global ? global->routine : NULL;
+}
+
+static void note_name(Survey *survey, const MsvlExpr *use, Symbol *symbol, bool is_called)
+{
+    if (map_get(&survey->program->owner_of, symbol))
+        return;
+    Global *global = program_global(survey->program, symbol);
+    if (!global->first_use.line)
+        global->first_use = (Place){survey->place.file, use->line, use->column};
+    if (!global->routine)
+        return;
+    PUSH(&lasting, survey->routine->mentioned, global->routine);
+    if (!is_called)
+        global->routine->is_addressed = survey->program->has_callbacks = true;
+}
+
+static bool survey_expr(MsvlExpr *expr, void *context);
+
+static void survey_inside(Survey *survey, MsvlExpr *expr)
+{
+    msvl_walk_expr(expr, &(MsvlVisitor){.expr = survey_expr, .context = survey});
+}
+
+static void survey_call(Survey *survey, MsvlExpr *call)
+{
+    Symbol *callee = call_direct_callee(call);
+    if (callee)
+        note_name(survey, call->left, callee, true);
+    else if (!call->is_implied)
+        survey_inside(survey, call->left);
+    FOR_EACH (argument, call->arguments)
+        survey_inside(survey, argument);
+
+    survey->program->hides_states |= call->is_external && callee && callee->is_defined;
+}
+
+static bool survey_expr(MsvlExpr *expr, void *context)
+{
+    Survey *survey = context;
+    survey->routine->weight++;
+    survey->routine->calls_setjmp |= call_returns_twice(expr);
+    switch (expr->kind) {
+    case MX_NAME:
+        note_name(survey, expr, expr->reference.symbol, false);
+        return false;
+    case MX_SIZEOF:
+        return false;
+    case MX_CALL:
+        survey_call(survey, expr);
+        return false;
+    case MX_PREVIOUS:
+        if (++survey->previous_depth > survey->program->history)
+            survey->program->history = survey->previous_depth;
+        survey->program->may_fail = true;
+        survey_inside(survey, expr->left);
+        survey->previous_depth--;
+        return false;
+    default:
+        return true;
+    }
+}
+
+static bool assignments_may_clash(const Step *step)
+{
+    FOR_EACH (one, step->assignments)
+        for (int other = 0; other < one_index; other++)
+            if (lvalues_may_overlap(one->target, step->assignments.items[other]->target))
+                return true;
+    return false;
+}
+
+static bool survey_stmt(MsvlStmt *stmt, void *context)
+{
+    Survey *survey = context;
+    Program *program = survey->program;
+    survey->routine->weight++;
+    survey->place = stmt->place;
+    Step step;
+    switch (stmt->kind) {
+    case MS_FUNCTION:
+        return false;
+    case MS_FRAME:
+        msvl_walk(stmt->body, &(MsvlVisitor){survey_stmt, survey_expr, survey});
+        return false;
+    case MS_AND:
+        if (!stmt->initialises && step_of(stmt, false, &step) && assignments_may_clash(&step))
+            program->may_fail = true;
+        return true;
+    case MS_WHILE:
+    case MS_DO:
+    case MS_REPEAT:
+    case MS_FOR:
+        program->may_fail |= program->is_foreign && stmt_may_take_no_step(stmt->body);
+        return true;
+    case MS_LEN:
+    case MS_INPUT:
+        program->may_fail = true;
+        return true;
+    default:
+        return true;
+    }
+}
+
+static void make_concurrent(Survey *survey, Routine *routine)
+{
+    if (!routine->is_concurrent)
+        PUSH(&lasting, survey->concurrent, routine);
+    routine->is_concurrent = true;
+}
+
+static bool find_concurrent_call(MsvlExpr *expr, void *context)
+{
+    Survey *survey = context;
+    if (!call_is_internal(expr))
+        return expr->kind != MX_SIZEOF;
+    const Symbol *callee = call_direct_callee(expr);
+    if (callee) {
+        make_concurrent(survey, routine_of(survey->program, callee));
+    } else if (!survey->has_concurrent_pointer_call) {
+        survey->has_concurrent_pointer_call = true;
+        FOR_EACH (routine, survey->program->routines)
+            if (routine->is_addressed)
+                make_concurrent(survey, routine);
+    }
+    return true;
+}
+
+static bool survey_concurrent_stmt(MsvlStmt *stmt, void *context)
+{
+    Survey *survey = context;
+    survey->routine->has_threads |= stmt_needs_threads(stmt, true);
+    FOR_EACH (target, stmt_targets_now(stmt))
+        PUSH(&lasting, survey->program->contended, target);
+    return stmt->kind != MS_FUNCTION;
+}
+
+static void survey_concurrent(Survey *survey, MsvlStmt *stmt)
+{
+    msvl_walk(stmt, &(MsvlVisitor){survey_concurrent_stmt, find_concurrent_call, survey});
+}
+
+static bool find_threads(MsvlStmt *stmt, void *context)
+{
+    Survey *survey = context;
+    if (stmt->kind == MS_FUNCTION || stmt->initialises)
+        return false;
+    if (!stmt_needs_threads(stmt, false))
+        return true;
+    survey->program->is_sequential = false;
+    survey->program->may_fail = true;
+    survey_concurrent(survey, stmt);
+    return false;
+}
+
+static void find_concurrency(Survey *survey)
+{
+    Program *program = survey->program;
+    FOR_EACH (routine, program->routines) {
+        survey->routine = routine;
+        msvl_walk(routine->body, &(MsvlVisitor){.stmt = find_threads, .context = survey});
+    }
+    FOR_EACH (routine, survey->concurrent) {
+        survey->routine = routine;
+        survey_concurrent(survey, routine->body);
+    }
+
+    MsvlExprs targets = program->contended;
+    program->contended = (MsvlExprs){0};
+    Map seen = {0};
+    FOR_EACH (target, targets) {
+        Symbol *root = lvalue_root(target);
+        const void *key = target->kind == MX_NAME ? (const void *)root : target;
+        if (variable_is_private(program, root) || map_get(&seen, key))
+            continue;
+        map_put(&lasting, &seen, key, target);
+        PUSH(&lasting, program->contended, target);
+    }
+}
+
+Program *program_survey(const MsvlFile *file)
+{
+    Program *program = NEW(&lasting, Program);
+    program->file = file;
+    program->is_foreign = file->kind == MSVL_FOREIGN;
+    program->is_sequential = true;
+    msvl_walk(file->body, &(MsvlVisitor){.stmt = gather_definitions, .context = program});
+    add_routine(program, NULL, file->body);
+
+    Survey survey = {.program = program};
+    FOR_EACH (routine, program->routines) {
+        survey.routine = routine;
+        msvl_walk(routine->body, &(MsvlVisitor){survey_stmt, survey_expr, &survey});
+    }
+    program->hides_states |= program->is_foreign && program->has_callbacks;
+    find_concurrency(&survey);
+    return program;
+}
+
+bool program_is_sequential(const MsvlFile *program)
+{
+    return program_survey(program)->is_sequential;
+}

@@ -1,0 +1,222 @@
+/* The shape of a statement in time. Most conjunctions, and all that the translator writes, fit in
+   one step and compile to straight code. The others need threads. */
+#include "compile/program.h"
+
+/* Putting `<==` in order costs the cube of their number at worst. Threads do it for more. */
+enum { MAX_ORDERED = 64 };
+
+MsvlExprs stmt_targets_now(MsvlStmt *stmt)
+{
+    MsvlExprs targets = {0};
+    if (stmt->kind == MS_ASSIGN_NOW)
+        PUSH(&lasting, targets, stmt->target);
+    else if (stmt->kind == MS_INPUT)
+        targets = stmt->expressions;
+    else if (stmt->kind == MS_DECLARE)
+        FOR_EACH (declarator, stmt->declarators)
+            if (declarator.initial)
+                PUSH(&lasting, targets, msvl_name(declarator.symbol));
+    return targets;
+}
+
+static bool gather(MsvlStmt *stmt, Step *step)
+{
+    switch (stmt->kind) {
+    case MS_AND:
+        FOR_EACH (part, stmt->parts)
+            if (!gather(part, step))
+                return false;
+        return true;
+    case MS_FRAME:
+        return gather(stmt->body, step);
+    case MS_EMPTY:
+        return step->is_empty = true;
+    case MS_SKIP:
+        return step->takes_step = true;
+    case MS_STRUCT:
+    case MS_EXTERN:
+    case MS_FUNCTION:
+        return true;
+    case MS_DECLARE:
+    case MS_ASSIGN_NOW:
+    case MS_INPUT:
+    case MS_OUTPUT:
+        PUSH(&lasting, step->now, stmt);
+        return true;
+    case MS_ASSIGN:
+    case MS_CALL:
+        if (stmt->kind == MS_ASSIGN)
+            PUSH(&lasting, step->assignments, stmt);
+        else if (!call_is_internal(stmt->value))
+            PUSH(&lasting, step->calls, stmt);
+        if (call_is_internal(stmt->value)) {
+            if (step->carrier)
+                return false;
+            step->carrier = stmt;
+        }
+        step->takes_step |= stmt->kind == MS_ASSIGN || step->carrier;
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool depends_on(MsvlStmt *reader, MsvlExprs targets)
+{
+    FOR_EACH (target, targets)
+        if (stmt_may_read(reader, target))
+            return true;
+    return false;
+}
+
+static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
+{
+    FOR_EACH (one, these)
+        FOR_EACH (other, those)
+            if (lvalues_may_overlap(one, other))
+                return true;
+    return false;
+}
+
+/* Keeps the order of the text as far as the dependencies allow. */
+static bool put_in_order(MsvlStmts *now)
+{
+    if (now->count > MAX_ORDERED)
+        return false;
+    MsvlExprs targets[MAX_ORDERED];
+    uint64_t waits_for[MAX_ORDERED] = {0}, done = 0;
+    FOR_EACH (stmt, *now)
+        targets[stmt_index] = stmt_targets_now(stmt);
+    FOR_EACH (stmt, *now) {
+        for (int other = 0; other < now->count; other++) {
+            if (other == stmt_index)
+                continue;
+            if (targets_may_overlap(targets[stmt_index], targets[other]))
+                return false;
+            if (depends_on(stmt, targets[other]))
+                waits_for[stmt_index] |= UINT64_C(1) << other;
+        }
+    }
+
+    MsvlStmts ordered = {0};
+    while (ordered.count < now->count) {
+        int next = 0;
+        while (next < now->count && ((done >> next & 1) || (waits_for[next] & ~done)))
+            next++;
+        if (next == now->count)
+            return false;
+        done |= UINT64_C(1) << next;
+        PUSH(&lasting, ordered, now->items[next]);
+    }
+    *now = ordered;
+    return true;
+}
+
+bool step_of(MsvlStmt *stmt, bool is_concurrent, Step *step)
+{
+    *step = (Step){0};
+    if (stmt->kind == MS_FRAME || !gather(stmt, step) || (step->is_empty && step->takes_step))
+        return false;
+    bool is_call = step->carrier && step->carrier->kind == MS_CALL;
+    if (is_call && (step->now.count || step->assignments.count || step->calls.count))
+        return false;
+    /* Another thread's `<==` may have to come between two of these. */
+    return step->now.count < 2 || (!is_concurrent && put_in_order(&step->now));
+}
+
+bool stmt_needs_threads(MsvlStmt *stmt, bool is_concurrent)
+{
+    Step step;
+    switch (stmt->kind) {
+    case MS_AND:
+        return !step_of(stmt, is_concurrent, &step);
+    case MS_PARALLEL:
+    case MS_PROJECTION:
+    case MS_ALWAYS:
+    case MS_KEEP:
+    case MS_FIN:
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool all_parts(MsvlStmt *stmt, bool (*holds)(MsvlStmt *))
+{
+    FOR_EACH (part, stmt->parts)
+        if (!holds(part))
+            return false;
+    return true;
+}
+
+static bool some_part(MsvlStmt *stmt, bool (*holds)(MsvlStmt *))
+{
+    FOR_EACH (part, stmt->parts)
+        if (holds(part))
+            return true;
+    return false;
+}
+
+bool stmt_may_take_no_step(MsvlStmt *stmt)
+{
+    if (!stmt)
+        return true;
+    switch (stmt->kind) {
+    case MS_SKIP:
+    case MS_ASSIGN:
+    case MS_NEXT:
+        return false;
+    case MS_CALL:
+        return !call_is_internal(stmt->value);
+    case MS_SEQUENCE:
+    case MS_AND:
+    case MS_PARALLEL:
+        return all_parts(stmt, stmt_may_take_no_step);
+    case MS_OR:
+        return some_part(stmt, stmt_may_take_no_step);
+    case MS_IF:
+        return stmt_may_take_no_step(stmt->body) || stmt_may_take_no_step(stmt->otherwise);
+    case MS_FRAME:
+    case MS_LOCAL:
+        return stmt_may_take_no_step(stmt->body);
+    default:
+        return true;
+    }
+}
+
+bool stmt_may_end_open(MsvlStmt *stmt)
+{
+    if (!stmt)
+        return true;
+    switch (stmt->kind) {
+    case MS_DECLARE:
+    case MS_ASSIGN_NOW:
+    case MS_INPUT:
+    case MS_OUTPUT:
+    case MS_STRUCT:
+    case MS_EXTERN:
+    case MS_FUNCTION:
+    case MS_ALWAYS:
+    case MS_KEEP:
+    case MS_FIN:
+        return true;
+    case MS_CALL:
+        return !call_is_internal(stmt->value);
+    case MS_SEQUENCE:
+        return stmt_may_end_open(LAST(stmt->parts));
+    case MS_AND:
+        return all_parts(stmt, stmt_may_end_open);
+    case MS_OR:
+    case MS_PARALLEL:
+        return some_part(stmt, stmt_may_end_open);
+    case MS_IF:
+        return stmt_may_end_open(stmt->body) || stmt_may_end_open(stmt->otherwise);
+    case MS_FRAME:
+    case MS_LOCAL:
+    case MS_NEXT:
+    case MS_PROJECTION:
+        return stmt_may_end_open(stmt->body);
+    default:
+        return false;
+    }
+}

@@ -1,0 +1,234 @@
+/* Lowers statements that run one after another into the graph of their function. */
+#include "compile/generator.h"
+
+static Flow *flow(void)
+{
+    return &gen.body->flow;
+}
+
+void put_end(const MsvlStmt *stmt, Rest rest)
+{
+    if (rest.ending == ENDS_ROUND) {
+        put("c2m_has_ended%d = 1;\n", rest.round);
+    } else if (rest.ending == ENDS_SCOPE) {
+        put("c2m_end(");
+        put_place(stmt);
+        put(");\n");
+    }
+}
+
+static void branch(const MsvlExpr *condition, Label yes, Label no)
+{
+    Range range;
+    bool is_binary = condition->kind == MX_BINARY;
+    if (condition->kind == MX_UNARY && condition->op == OP_NOT) {
+        branch(condition->left, no, yes);
+    } else if (is_binary && (condition->op == OP_OR ||
+                             (condition->op == OP_AND && !constant_range(condition, &range)))) {
+        Label second = flow_label(flow());
+        branch(condition->left, condition->op == OP_OR ? yes : second,
+               condition->op == OP_OR ? second : no);
+        flow_place(flow(), second);
+        branch(condition->right, yes, no);
+    } else {
+        flow_action(flow(), false);
+        put_value(condition);
+        flow_test(flow(), gen.body->is_concurrent ? NULL : condition, yes, no);
+    }
+}
+
+/* Goes on if the statement's condition has that value, and otherwise to the label. */
+static void require(MsvlStmt *stmt, bool holds, Label otherwise, Mask pending)
+{
+    Label here = flow_label(flow());
+    gen.stmt = stmt;
+    put_gate(stmt, pending);
+    branch(stmt->value, holds ? here : otherwise, holds ? otherwise : here);
+    gen.logs_reads = false;
+    flow_place(flow(), here);
+}
+
+static void lower_sequence(MsvlStmts parts, Rest rest)
+{
+    Mask *after = NEW_ARRAY(&flow()->arena, Mask, parts.count);
+    after[parts.count - 1] = rest.after;
+    for (int i = parts.count - 1; i > 0; i--)
+        after[i - 1] = mask_assigned(parts.items[i], after[i]);
+    FOR_EACH (part, parts)
+        lower(part, part_index == parts.count - 1 ? rest : (Rest){.after = after[part_index]});
+}
+
+/* A missing `else` says nothing, not even that the interval ends. */
+static void lower_if(MsvlStmt *stmt, Rest rest)
+{
+    Label end = flow_label(flow());
+    for (; stmt && stmt->kind == MS_IF; stmt = stmt->otherwise) {
+        Label otherwise = flow_label(flow());
+        require(stmt, true, otherwise, mask_assigned(stmt, rest.after));
+        lower(stmt->body, rest);
+        flow_jump(flow(), end);
+        flow_place(flow(), otherwise);
+    }
+    if (stmt)
+        lower(stmt, rest);
+    flow_place(flow(), end);
+}
+
+/* The translator sees to it that its own rounds take a step. */
+static Rest start_round(MsvlStmt *loop, Mask after)
+{
+    if (!gen.program->is_foreign || !stmt_may_take_no_step(loop->body))
+        return (Rest){.after = after};
+    int number = ++gen.numbers;
+    buffer_printf(&gen.body->variables, "unsigned long c2m_round%1$d; int c2m_has_ended%1$d;\n",
+                  number);
+    put("c2m_round%1$d = c2m_state; c2m_has_ended%1$d = 0;\n", number);
+    return (Rest){ENDS_ROUND, number, after};
+}
+
+/* Rule WHL adds `more` to the body, which gives a step to one that leaves its length open. */
+static void finish_round(const MsvlStmt *loop, Rest round)
+{
+    if (round.ending != ENDS_ROUND)
+        return;
+    put("if (c2m_round%1$d == c2m_state) { if (c2m_has_ended%1$d) c2m_no_step(", round.round);
+    put_place(loop);
+    put("); ");
+    put_bare_step(loop);
+    put("}\n");
+}
+
+static void lower_loop(MsvlStmt *loop, Rest rest)
+{
+    Label top = flow_label(flow()), end = flow_label(flow());
+    Mask again = mask_assigned(loop, rest.after) | rest.after;
+    bool tests_first = loop->kind == MS_WHILE || loop->kind == MS_FOR;
+    if (loop->kind == MS_FOR) {
+        lower(loop->parts.items[0], (Rest){.after = again});
+        again |= mask_assigned(loop->body, 0) | mask_assigned(loop->parts.items[1], 0);
+    }
+    flow_place(flow(), top);
+    if (tests_first)
+        require(loop, true, end, again);
+    Rest round = start_round(loop, again);
+    if (loop->kind == MS_FOR) {
+        lower(loop->body, (Rest){.after = again});
+        lower(loop->parts.items[1], round);
+    } else {
+        lower(loop->body, round);
+    }
+    if (!tests_first)
+        require(loop, loop->kind == MS_DO, end, again);
+    finish_round(loop, round);
+    flow_jump(flow(), top);
+    flow_place(flow(), end);
+    put_end(loop, rest);
+}
+
+/* `for n times` and `len(n)`, which both evaluate n once. */
+static void lower_counted(MsvlStmt *stmt, Rest rest)
+{
+    Label top = flow_label(flow()), round = flow_label(flow()), end = flow_label(flow());
+    Mask again = mask_assigned(stmt, rest.after);
+    int number = ++gen.numbers;
+    buffer_printf(&gen.body->variables, "long c2m_count%d;\n", number);
+    gen.stmt = stmt;
+    put_gate(stmt, again);
+    put("c2m_count%d = ", number);
+    put_value(stmt->value);
+    put(";\n");
+    gen.logs_reads = false;
+    if (stmt->kind == MS_LEN) {
+        put("if (c2m_count%d < 0) c2m_no_model_at(", number);
+        put_place(stmt);
+        put(", \"the length is negative\", 0);\n");
+    }
+    flow_place(flow(), top);
+    put("c2m_count%d-- > 0", number);
+    flow_test(flow(), NULL, round, end);
+    flow_place(flow(), round);
+    if (stmt->kind == MS_LEN)
+        put_bare_step(stmt);
+    else
+        lower(stmt->body, (Rest){.after = again});
+    flow_jump(flow(), top);
+    flow_place(flow(), end);
+    put_end(stmt, rest);
+}
+
+static void lower_await(MsvlStmt *stmt, Rest rest)
+{
+    Label top = flow_label(flow()), end = flow_label(flow());
+    flow_place(flow(), top);
+    require(stmt, false, end, rest.after);
+    put_bare_step(stmt);
+    flow_jump(flow(), top);
+    flow_place(flow(), end);
+    put_end(stmt, rest);
+}
+
+static void lower_or(MsvlStmt *stmt, Rest rest)
+{
+    Label end = flow_label(flow());
+    int number = ++gen.numbers;
+    buffer_printf(&gen.body->variables, "int c2m_branch%d;\n", number);
+    put("c2m_branch%d = c2m_choose(%d, %d);\n", number, stmt->parts.count, stmt->place.line);
+    FOR_EACH (part, stmt->parts) {
+        Label here = flow_label(flow()), next = flow_label(flow());
+        flow_action(flow(), false);
+        put("c2m_branch%d == %d", number, part_index);
+        flow_test(flow(), NULL, here, next);
+        flow_place(flow(), here);
+        lower(part, rest);
+        flow_jump(flow(), end);
+        flow_place(flow(), next);
+    }
+    flow_place(flow(), end);
+}
+
+void lower(MsvlStmt *stmt, Rest rest)
+{
+    Step step;
+    if (stmt->initialises) {
+        put_bare_step(stmt);
+        return;
+    }
+    if (step_of(stmt, gen.body->is_concurrent, &step)) {
+        lower_step(stmt, &step, rest);
+        return;
+    }
+    switch (stmt->kind) {
+    case MS_SEQUENCE:
+        lower_sequence(stmt->parts, rest);
+        break;
+    case MS_FRAME:
+    case MS_LOCAL:
+        lower(stmt->body, rest);
+        break;
+    case MS_IF:
+        lower_if(stmt, rest);
+        break;
+    case MS_WHILE:
+    case MS_DO:
+    case MS_REPEAT:
+    case MS_FOR:
+        lower_loop(stmt, rest);
+        break;
+    case MS_TIMES:
+    case MS_LEN:
+        lower_counted(stmt, rest);
+        break;
+    case MS_AWAIT:
+        lower_await(stmt, rest);
+        break;
+    case MS_NEXT:
+        put_bare_step(stmt);
+        lower(stmt->body, rest);
+        break;
+    case MS_OR:
+        lower_or(stmt, rest);
+        break;
+    default:
+        lower_threads(stmt, rest);
+    }
+}

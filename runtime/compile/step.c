@@ -1,0 +1,329 @@
+/* One step. First the `<==` complete the current state. Then the state is left: the right sides
+   of `:=` are evaluated, their locations found, and external calls made. The stores come last, so
+   that `x:=y and y:=x` swaps, and belong to the next state.
+
+   Beside other threads the same code blocks twice: until all of them leave the state, and until
+   all have read it. */
+#include "compile/generator.h"
+
+#include "msvl/calls.h"
+
+void put_state(const MsvlStmt *step)
+{
+    if (gen.body->is_concurrent) {
+        put("c2m_leave(");
+        put_place(step ? step : gen.routine->body);
+        put("); ");
+        return;
+    }
+    if (gen.hooks.state) {
+        put(gen.program->hides_states ? "if (!c2m_hidden) { " : "{ ");
+        HOOK(state, step);
+        put("} ");
+    }
+    if (gen.program->may_fail)
+        put("c2m_state++; ");
+}
+
+static void put_arrival(void)
+{
+    if (gen.body->is_concurrent)
+        put("c2m_arrive(); ");
+}
+
+void put_bare_step(const MsvlStmt *step)
+{
+    put_state(step);
+    put_arrival();
+}
+
+void put_wrote(const MsvlStmt *stmt, const MsvlExpr *target, const char *address)
+{
+    if (gen.body)
+        HOOK(wrote, stmt, target, address);
+}
+
+/* A store whose location and value are in the temporaries of this number. */
+typedef struct Store {
+    const MsvlStmt *stmt;
+    const MsvlExpr *target;
+    int number;
+} Store;
+
+/* The bytes that make up a value: a long double has six that do not. */
+static long long value_size(const Type *type)
+{
+    return type->kind == TY_LDOUBLE ? 10 : type_size(type);
+}
+
+static bool is_checked(const MsvlExpr *target)
+{
+    return gen.body && gen.body->is_concurrent &&
+           !variable_is_private(gen.program, lvalue_root(target));
+}
+
+static bool needs_address(const MsvlExpr *target)
+{
+    return target->kind != MX_NAME || type_is_aggregate(target->type) || is_checked(target) ||
+           gen.program->history;
+}
+
+static void note_store(const MsvlExpr *target, const MsvlExpr *value)
+{
+    if (gen.body && target->kind == MX_NAME &&
+        variable_is_private(gen.program, lvalue_root(target)))
+        flow_note_store(&gen.body->flow, target->reference.symbol, value);
+}
+
+static Store find_location(const MsvlStmt *stmt, const MsvlExpr *target, bool wants_address)
+{
+    Store store = {stmt, target, ++gen.numbers};
+    if (wants_address || needs_address(target)) {
+        put("%s *c2m_at%d = (void *)&", c_access_type(target), store.number);
+        put_lvalue(target);
+        put("; ");
+    }
+    return store;
+}
+
+static void find_value(Store store, const MsvlExpr *value)
+{
+    const Type *type = store.target->type;
+    if (type->kind == TY_ARRAY && value->kind != MX_LIST && value->kind != MX_STRING) {
+        put("%s c2m_value%d; __builtin_memcpy(c2m_value%d, ", c_type(type), store.number,
+            store.number);
+        put_value(value);
+        put(", %lld); ", value_size(type));
+        return;
+    }
+    bool is_static = type_is_aggregate(type) && constant_initialiser(gen.program, value, type);
+    put("%s%s c2m_value%d = ", is_static ? "static " : "", c_type(type), store.number);
+    put_initialiser(value, type);
+    put("; ");
+}
+
+static void finish_store(Store store)
+{
+    const MsvlExpr *target = store.target;
+    int number = store.number;
+    long long size = value_size(target->type);
+    if (gen.program->history)
+        put("c2m_remember((void *)c2m_at%d, %lld); ", number, size);
+    if (is_checked(target)) {
+        put("c2m_store(");
+        put_place(store.stmt);
+        put(", (void *)c2m_at%d, &c2m_value%d, %lld); ", number, number, size);
+    } else if (target->type->kind == TY_ARRAY) {
+        put("__builtin_memcpy((void *)c2m_at%d, c2m_value%d, %lld); ", number, number, size);
+    } else if (needs_address(target)) {
+        put("*c2m_at%d = c2m_value%d; ", number, number);
+    } else {
+        put_lvalue(target);
+        put(" = c2m_value%d; ", number);
+    }
+    put_wrote(store.stmt, target, needs_address(target) ? intern_printf("c2m_at%d", number) : NULL);
+}
+
+void put_store(const MsvlStmt *stmt, const MsvlExpr *target, const MsvlExpr *value)
+{
+    note_store(target, value);
+    bool is_direct = type_is_scalar(target->type) && value->kind != MX_LIST &&
+                     (!needs_address(target) ||
+                      (!gen.sees_states && !expr_has_call(value) && !expr_has_call(target)));
+    if (is_direct) {
+        put_lvalue(target);
+        put(" = ");
+        put_converted(value, target->type);
+        put(";\n");
+        put_wrote(stmt, target, NULL);
+        return;
+    }
+    put("{ ");
+    Store store = find_location(stmt, target, false);
+    find_value(store, value);
+    finish_store(store);
+    put("}\n");
+}
+
+static void put_inputs(const MsvlStmt *stmt)
+{
+    FOR_EACH (target, stmt->expressions) {
+        note_store(target, NULL);
+        put("{ ");
+        Store store = find_location(stmt, target, true);
+        put("%1$s c2m_value%2$d; __builtin_memcpy(&c2m_value%2$d, (void *)c2m_at%2$d, "
+            "sizeof c2m_value%2$d); ",
+            c_type(target->type), store.number);
+        put_input(target, intern_printf("c2m_value%d", store.number));
+        finish_store(store);
+        put("}\n");
+    }
+}
+
+static void put_now(MsvlStmt *stmt)
+{
+    gen.stmt = stmt;
+    switch (stmt->kind) {
+    case MS_DECLARE:
+        if (gen.routine->function || gen.program->is_foreign)
+            FOR_EACH (declarator, stmt->declarators)
+                if (declarator.initial)
+                    put_store(stmt, msvl_name(declarator.symbol), declarator.initial);
+        break;
+    case MS_INPUT:
+        put_inputs(stmt);
+        break;
+    case MS_OUTPUT:
+        FOR_EACH (expr, stmt->expressions)
+            put_output(expr);
+        break;
+    default:
+        put_store(stmt, stmt->target, stmt->value);
+    }
+}
+
+static bool gives_status(const MsvlExpr *call)
+{
+    const Symbol *callee = call_direct_callee(call);
+    if (gen.routine->function || !callee || !type_is_integer(call->type))
+        return false;
+    return gen.program->is_foreign ? callee->name == intern("main") : call->passes_result;
+}
+
+static void put_call_statement(const MsvlStmt *stmt)
+{
+    gen.stmt = stmt;
+    put("%s", gives_status(stmt->value) ? "c2m_status = " : "");
+    put_value(stmt->value);
+    put(";\n");
+}
+
+static bool may_clash(const Step *step, const MsvlStmt *one)
+{
+    FOR_EACH (other, step->assignments)
+        if (other != one && lvalues_may_overlap(one->target, other->target))
+            return true;
+    return false;
+}
+
+static void check_agreement(Store one, Store other)
+{
+    put("c2m_agree(");
+    put_place(one.stmt);
+    put(", ");
+    put_place(other.stmt);
+    put(", %d, %lld, %d, %lld); ", one.number, value_size(one.target->type), other.number,
+        value_size(other.target->type));
+}
+
+/* The carrier goes last, since all else belongs to the state in which its call starts. */
+static void evaluate(const Step *step, Store *stores)
+{
+    for (int is_carrier = 0; is_carrier < 2; is_carrier++) {
+        FOR_EACH (stmt, step->assignments) {
+            if ((stmt == step->carrier) != is_carrier)
+                continue;
+            gen.stmt = stmt;
+            note_store(stmt->target, stmt->value);
+            stores[stmt_index] = find_location(stmt, stmt->target, may_clash(step, stmt));
+            find_value(stores[stmt_index], stmt->value);
+        }
+        if (!is_carrier)
+            FOR_EACH (call, step->calls)
+                put_call_statement(call);
+    }
+    if (step->carrier && step->carrier->kind == MS_CALL)
+        put_call_statement(step->carrier);
+}
+
+static bool has_internal_call(const Step *step)
+{
+    FOR_EACH (stmt, step->assignments)
+        if (expr_has_internal_call(stmt->value) || expr_has_internal_call(stmt->target))
+            return true;
+    FOR_EACH (stmt, step->calls)
+        if (expr_has_internal_call(stmt->value))
+            return true;
+    return step->carrier;
+}
+
+/* An internal call takes steps of its own, so it must start before the state is left. */
+static void put_transition(MsvlStmt *stmt, const Step *step)
+{
+    bool calls_first = has_internal_call(step);
+    gen.carrier = step->carrier ? step->carrier->value : NULL;
+    if (calls_first)
+        put_gate(stmt, mask_assigned(stmt, 0));
+    else
+        put_state(stmt);
+    gen.has_left_state = !calls_first;
+    gen.logs_reads &= calls_first;
+
+    if (step->assignments.count == 1 && !step->calls.count && !gen.body->is_concurrent &&
+        (!calls_first || step->carrier)) {
+        gen.stmt = step->assignments.items[0];
+        put_store(gen.stmt, gen.stmt->target, gen.stmt->value);
+        gen.has_left_state = false;
+        return;
+    }
+    Store *stores = NEW_ARRAY(&gen.body->flow.arena, Store, step->assignments.count);
+    put("%s", step->assignments.count ? "{ " : "");
+    evaluate(step, stores);
+    gen.has_left_state = false;
+    if (calls_first && !step->carrier)
+        put_state(stmt);
+    if (!step->carrier)
+        put_arrival();
+    for (int i = 0; i < step->assignments.count; i++) {
+        for (int j = 0; j < i; j++)
+            if (lvalues_may_overlap(stores[i].target, stores[j].target))
+                check_agreement(stores[i], stores[j]);
+        finish_store(stores[i]);
+    }
+    put("%s", step->assignments.count ? "}\n" : "");
+}
+
+static void put_calls_in_state(MsvlStmt *stmt, const Step *step, Mask after)
+{
+    put_gate(stmt, after);
+    FOR_EACH (call, step->calls)
+        put_call_statement(call);
+}
+
+static bool only_stores_constants(const Step *step)
+{
+    Wide value;
+    FOR_EACH (stmt, step->assignments)
+        if (stmt->target->kind != MX_NAME || !constant_integer(stmt->value, &value) ||
+            !variable_may_be_flag(stmt->target->reference.symbol) ||
+            !variable_is_private(gen.program, stmt->target->reference.symbol))
+            return false;
+    return step->assignments.count && !step->now.count && !step->calls.count;
+}
+
+void lower_step(MsvlStmt *stmt, const Step *step, Rest rest)
+{
+    flow_action(&gen.body->flow, false);
+    FOR_EACH (now, step->now) {
+        put_gate(now, mask_assigned(stmt, rest.after));
+        put_now(now);
+    }
+    if (step->takes_step) {
+        put_transition(stmt, step);
+    } else if (step->calls.count && step->is_empty) {
+        put_calls_in_state(stmt, step, rest.after);
+    } else if (step->calls.count && rest.ending == ENDS_SCOPE) {
+        /* An external call takes a step unless the statements beside it end here. */
+        put("if (c2m_goes_on(0, 1)) { ");
+        put_transition(stmt, step);
+        put("} else { ");
+        put_calls_in_state(stmt, step, 0);
+        put("}\n");
+    } else if (step->calls.count) {
+        put_transition(stmt, step);
+    }
+    gen.logs_reads = false;
+    flow_action(&gen.body->flow, only_stores_constants(step));
+    if (step->is_empty || (step->takes_step && rest.ending == ENDS_SCOPE))
+        put_end(stmt, rest);
+}
