@@ -28,6 +28,9 @@ static char *add_block(Arena *arena, size_t size)
 
 void *arena_alloc(Arena *arena, size_t size)
 {
+#ifdef __SANITIZE_ADDRESS__
+    return add_block(arena, size); /* so that an overflow leaves its block */
+#endif
     size = size ? (size + GRAIN - 1) / GRAIN * GRAIN : GRAIN;
     if (size > BLOCK_SIZE / 4)
         return add_block(arena, size);
