@@ -111,9 +111,9 @@ MsvlStmt *parse_include(Parser *parser)
     close_input(parser);
     parser->in = includer;
     if (parser->is_lost) {
-        report_note(place_at(parser, token), "in the file included here");
-        parser->has_failed = true;
-        fail(parser, token, "", NULL);
+        if (!includer.includer)
+            report_note(place_at(parser, token), "reached through this include");
+        park(parser);
     }
     return body;
 }

@@ -31,14 +31,19 @@ void slip(Parser *parser, const Token *token, const char *message, const char *h
         report_note(place_at(parser, token), "%s", hint);
 }
 
-void fail(Parser *parser, const Token *token, const char *message, const char *hint)
+void park(Parser *parser)
 {
     const Tokens *tokens = &parser->in.tokens;
-    if (token->kind != TK_END || !tokens->is_cut)
-        slip(parser, token, message, hint);
     parser->has_failed = true;
     parser->is_lost |= !tokens->is_balanced || tokens->is_cut || errors_are_muted();
     parser->in.at = &tokens->items[tokens->count - 1 - LOOKAHEAD];
+}
+
+void fail(Parser *parser, const Token *token, const char *message, const char *hint)
+{
+    if (token->kind != TK_END || !parser->in.tokens.is_cut)
+        slip(parser, token, message, hint);
+    park(parser);
 }
 
 void fail_expecting(Parser *parser, const char *what, const char *hint)

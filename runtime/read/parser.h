@@ -69,6 +69,8 @@ bool is_word(const Token *token, const char *word);
 bool take_word(Parser *parser, const char *word);
 bool are_adjacent(const Token *token); /* it and the next */
 
+void park(Parser *parser);
+
 /* Each is silent while the cursor is parked. The hint may be NULL. */
 void slip(Parser *parser, const Token *token, const char *message, const char *hint);
 void fail(Parser *parser, const Token *token, const char *message, const char *hint);

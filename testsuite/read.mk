@@ -1,0 +1,25 @@
+# The reader's test tools. `make fuzz` needs clang and its libFuzzer.
+
+FUZZ_CC ?= clang
+FUZZ_SECONDS ?= 1200
+READER := $(wildcard passes/support/*.c passes/msvl/*.c runtime/read/*.c)
+FUZZ_SANITIZE := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+FUZZ_OBJECTS := $(patsubst %,$(BUILD)/fuzz/%.o,$(READER) testsuite/fuzz/reader.c)
+REREAD_OBJECTS := $(call objects,$(READER) testsuite/fuzz/reread.c testsuite/fuzz/round-trip.c)
+
+.PHONY: fuzz
+fuzz: $(BUILD)/fuzz/reader
+	testsuite/fuzz/run $< $(BUILD)/fuzz $(FUZZ_SECONDS)
+
+$(BUILD)/fuzz/%.c.o: %.c
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(C_FLAGS) -O1 -g $(FUZZ_SANITIZE) -D__SANITIZE_ADDRESS__ -c -o $@ $<
+
+$(BUILD)/fuzz/reader: $(FUZZ_OBJECTS)
+	$(FUZZ_CC) $(FUZZ_SANITIZE) -Wl,--wrap=load_regular_source,--wrap=on_large_stack -o $@ $^
+
+check-pytest: $(BUILD)/reread
+$(BUILD)/reread: $(REREAD_OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread
+
+-include $(FUZZ_OBJECTS:.o=.d) $(wildcard $(BUILD)/obj/testsuite/fuzz/*.d)
