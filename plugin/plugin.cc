@@ -173,24 +173,24 @@ static bool is_language_c(void)
     return strncmp(lang_hooks.name, "GNU C", strlen("GNU C")) == 0 && (!*rest || ISDIGIT(*rest));
 }
 
-EXPORTED int plugin_init(plugin_name_args *plugin, plugin_gcc_version *running)
+EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *version)
 {
-    if (!plugin_default_version_check(running, &gcc_version)) {
-        bool is_same_release = strcmp(running->basever, gcc_version.basever) == 0;
+    if (!plugin_default_version_check(version, &gcc_version)) {
+        bool is_same_release = strcmp(version->basever, gcc_version.basever) == 0;
         error(
             "%s was built for %sGCC %s, but this is GCC %s; rebuild c2m with this compiler, as in "
             "%<make CC=gcc-%d CXX=g++-%d%>",
-            plugin->full_name, is_same_release ? "another build of " : "", gcc_version.basever,
-            running->basever, atoi(running->basever), atoi(running->basever));
+            plugin_info->full_name, is_same_release ? "another build of " : "", gcc_version.basever,
+            version->basever, atoi(version->basever), atoi(version->basever));
         return 1;
     }
     static plugin_info about = {C2M_VERSION, "Translates C to MSVL. See -fplugin-arg-c2m-help."};
-    plugin_name = plugin->base_name;
+    plugin_name = plugin_info->base_name;
     register_callback(plugin_name, PLUGIN_INFO, NULL, &about);
-    arguments_conceal(plugin);
+    arguments_conceal(plugin_info);
     if (!is_language_c())
         return 0;
-    arguments = arguments_read(plugin);
+    arguments = arguments_read(plugin_info);
     parse_with_front_end = lang_hooks.parse_file;
     lang_hooks.parse_file = parse_and_translate;
     return 0;
