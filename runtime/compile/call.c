@@ -203,7 +203,7 @@ static void put_wrapped_call(Call *call)
     }
     /* The rest of the expression reads a new state, which other threads have yet to complete. */
     if (is_internal && gen.body->is_concurrent && expr != gen.carrier)
-        put("c2m_gate(-1, -1); ");
+        put("c2m_gate(-1, -1, 0); ");
     if (has_result)
         put("c2m_result%d; })", number);
     else

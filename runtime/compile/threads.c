@@ -85,7 +85,7 @@ void put_gate(MsvlStmt *stmt, Mask pending)
     FOR_EACH (target, gen.program->contended)
         if (stmt_may_read(stmt, target))
             reads |= bit_for(target_index);
-    put("c2m_gate(%#lxUL, %#lxUL);\n", reads, pending);
+    put("c2m_gate(%#lxUL, %#lxUL, %d);\n", reads, pending, stmt->kind == MS_OUTPUT);
     gen.logs_reads = true;
 }
 

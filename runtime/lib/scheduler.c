@@ -55,6 +55,7 @@ struct c2m_thread {
     Scope *projection; /* the innermost whose meetings it waits for */
     Status status;
     c2m_mask reads, pending;
+    bool is_output;
     void (*body)(void **frame);
     void **frame;
     void *stack, *context;
@@ -151,24 +152,38 @@ static void change_phase(World *world)
     }
 }
 
+/* Output waits for all else, so that it comes in the order of the text. If each thread waits for
+   another, the first goes ahead, and the log shows whether that was right. */
+static Thread *pick_gated(const World *world)
+{
+    Thread *best = NULL;
+    int best_rank = 0;
+    for (Thread *thread = world->threads; thread; thread = thread->next) {
+        if (thread->status != GATED)
+            continue;
+        int rank = 2 * may_read(world, thread) + !thread->is_output;
+        if (rank == 3)
+            return thread;
+        if (!best || rank > best_rank) {
+            best = thread;
+            best_rank = rank;
+        }
+    }
+    return best;
+}
+
 static Thread *pick(World *world)
 {
     for (;; change_phase(world)) {
-        Thread *thread, *first_gated = NULL;
+        Thread *thread;
         for (thread = world->threads; thread; thread = thread->next)
             if (thread->status == READY)
                 return thread;
         for (thread = world->threads; thread; thread = thread->next)
             if (thread->status == ASKING && is_decided(world, thread->scope))
                 return thread;
-        for (thread = world->threads; thread; thread = thread->next) {
-            if (thread->status == GATED && may_read(world, thread))
-                return thread;
-            if (thread->status == GATED && !first_gated)
-                first_gated = thread;
-        }
-        if (first_gated)
-            return first_gated;
+        if ((thread = pick_gated(world)))
+            return thread;
     }
 }
 
@@ -274,11 +289,12 @@ void c2m_meet(int is_last)
     scope->is_unprojected = is_last;
 }
 
-void c2m_gate(c2m_mask reads, c2m_mask pending)
+void c2m_gate(c2m_mask reads, c2m_mask pending, int is_output)
 {
     if (!c2m_running)
         return;
     c2m_running->reads = reads;
+    c2m_running->is_output = is_output;
     wait_as(GATED, pending);
 }
 

@@ -22,7 +22,7 @@ void c2m_meet(int is_last);
 
 /* Waits until no other thread may still assign what the caller is about to read. `pending`, here
    and above, is what the caller may itself assign before its next step. */
-void c2m_gate(c2m_mask reads, c2m_mask pending);
+void c2m_gate(c2m_mask reads, c2m_mask pending, int is_output);
 void *c2m_log_read(const char *place, void *at, c2m_size size);
 void c2m_store(const char *place, void *at, const void *value, c2m_size size);
 
