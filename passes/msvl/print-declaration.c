@@ -208,8 +208,9 @@ void print_type(Printer *printer, const Type *type, const char *name)
 void print_cast_type(Printer *printer, const Type *type)
 {
     const Type *base = innermost(type);
+    bool is_translated = printer->file && printer->file->kind != MSVL_FOREIGN;
     line_open(printer, '(');
-    if (base->kind == TY_STRUCT && !is_defined(printer, base->record))
+    if (is_translated && base->kind == TY_STRUCT && !is_defined(printer, base->record))
         put(printer, "void");
     else
         print_base(printer, type);

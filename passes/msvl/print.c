@@ -25,7 +25,6 @@ static Level level_of(const MsvlStmt *stmt)
     case MS_PARALLEL:
         return CHOICE;
     case MS_AND:
-    case MS_FRAME:
         return CONJUNCTION;
     default:
         return SINGLE;
@@ -93,15 +92,28 @@ static void print_joined(Printer *printer, MsvlStmts parts, const char *joiner, 
     }
 }
 
-/* Prints all but the last part, and returns that. */
-static const MsvlStmt *print_sequence_head(Printer *printer, const MsvlStmt *sequence)
+/* `;` and `and` are associative, so only the groups that a person wrote are kept. */
+static bool keeps_groups(const Printer *printer)
 {
-    for (int i = 0; i < sequence->parts.count - 1; i++) {
-        print_stmt(printer, sequence->parts.items[i]);
-        put_char(printer, ';');
-        line_next(printer);
+    return printer->file->kind == MSVL_FOREIGN;
+}
+
+/* Prints a sequence up to its last statement, and returns that. Any other statement is its own
+   last. */
+static const MsvlStmt *print_all_but_last(Printer *printer, const MsvlStmt *stmt)
+{
+    for (stmt = visible(printer, stmt); stmt->kind == MS_SEQUENCE;) {
+        for (int i = 0; i < stmt->parts.count - 1; i++) {
+            print_at_level(printer, stmt->parts.items[i],
+                           keeps_groups(printer) ? CHOICE : SEQUENCE);
+            put_char(printer, ';');
+            line_next(printer);
+        }
+        stmt = visible(printer, LAST(stmt->parts));
+        if (keeps_groups(printer))
+            break;
     }
-    return LAST(sequence->parts);
+    return stmt;
 }
 
 /* An `if` that is all of an else branch continues its line, so a chain stays flat. The loop
@@ -118,7 +130,9 @@ static void print_if(Printer *printer, const MsvlStmt *stmt)
         const MsvlStmt *rest = stmt->otherwise;
         if (!rest && printer->file->kind != MSVL_FOREIGN)
             rest = &nothing;
-        if (stays_on_line(printer, stmt->body) && (!rest || stays_on_line(printer, rest))) {
+        bool is_short =
+            stays_on_line(printer, stmt->body) && (!rest || stays_on_line(printer, rest));
+        if (is_short) {
             line_allow_break(printer, -2);
             print_stmt(printer, stmt->body);
         } else {
@@ -127,18 +141,16 @@ static void print_if(Printer *printer, const MsvlStmt *stmt)
         put(printer, rest ? "} else {" : "}");
         if (!rest)
             break;
-        bool is_short =
-            rest->kind == MS_EMPTY || (printer->line_origin.line && stays_on_line(printer, rest));
+        is_short = rest->kind == MS_EMPTY || (is_short && stays_on_line(printer, rest));
         PUSH(&printer->arena, is_flat, rest->kind == MS_IF || is_short);
         if (!LAST(is_flat)) {
             printer->depth++;
             line_next(printer);
         }
-        while (rest->kind == MS_SEQUENCE)
-            rest = print_sequence_head(printer, rest);
+        rest = print_all_but_last(printer, rest);
         stmt = rest->kind == MS_IF ? rest : NULL;
         if (!stmt)
-            print_stmt(printer, rest);
+            print_at_level(printer, rest, CHOICE);
     }
     for (int i = is_flat.count - 1; i >= 0; i--) {
         if (!is_flat.items[i]) {
@@ -225,7 +237,7 @@ static void print_temporal(Printer *printer, const MsvlStmt *stmt)
         break;
     case MS_PROJECTION:
         put_char(printer, '{');
-        print_joined(printer, stmt->parts, ",", SINGLE);
+        print_joined(printer, stmt->parts, ",", CHOICE);
         print_block(printer, "} prj ", stmt->body);
         break;
     case MS_LOCAL:
@@ -245,9 +257,7 @@ static void print_temporal(Printer *printer, const MsvlStmt *stmt)
 
 static void print_stmt(Printer *printer, const MsvlStmt *stmt)
 {
-    stmt = visible(printer, stmt);
-    while (stmt->kind == MS_SEQUENCE)
-        stmt = visible(printer, print_sequence_head(printer, stmt));
+    stmt = print_all_but_last(printer, stmt);
     if (stmt->kind != MS_FRAME && stmt->kind != MS_STRUCT && stmt->kind != MS_EMPTY)
         line_set_origin(printer, stmt->origin);
     if (stmt->initialises) {
@@ -278,8 +288,11 @@ static void print_stmt(Printer *printer, const MsvlStmt *stmt)
         print_applied(printer, "while", stmt->value);
         print_block(printer, " ", stmt->body);
         break;
+    case MS_SEQUENCE: /* a group at the end of another */
+        print_enclosed(printer, stmt, "()");
+        break;
     case MS_AND:
-        print_joined(printer, stmt->parts, " and", CONJUNCTION);
+        print_joined(printer, stmt->parts, " and", keeps_groups(printer) ? SINGLE : CONJUNCTION);
         break;
     case MS_FRAME:
         print_listing(printer, "frame", stmt->expressions);

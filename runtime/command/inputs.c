@@ -2,6 +2,7 @@
 
 #include "link/elf-file.h"
 #include "read/diagnostic.h"
+#include "read/source.h"
 #include "support/file.h"
 
 #include <dirent.h>
@@ -13,8 +14,8 @@
 typedef struct Reading {
     Inputs *inputs;
     const ReadOptions *options;
-    Map seen;  /* by file identity: its unit, or the Reading for any other file */
-    int found; /* units, also those met before */
+    Map seen, units; /* by the identity of a file, which may be reached twice */
+    int found;       /* units, also those met before */
 } Reading;
 
 static bool starts_with(const char *text, const char *start)
@@ -82,43 +83,60 @@ static bool is_unit_text(const char *text)
     return starts_with(text, "//@ c2m unit ");
 }
 
-static void add_file(Reading *reading, Name path, const struct stat *status, Standing standing)
+/* Enough of a file's start to tell its kind. */
+typedef struct Head {
+    char text[32];
+    size_t length;
+} Head;
+
+static bool read_head(Name path, Head *head)
 {
-    Name identity = intern_printf("%ju %ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
-    void *earlier = map_get(&reading->seen, identity);
-    if (earlier) {
-        reading->found++;
-        if (earlier != reading && standing == UNIT_NAMED)
-            ((Unit *)earlier)->standing = standing;
-        return;
-    }
-    Buffer contents = {0};
-    if (!file_read(path, &contents)) {
-        report_unreadable(path);
-        buffer_release(&contents);
-        return;
-    }
-    const char *text = buffer_text(&contents);
-    if (standing == UNIT_FOUND && !is_unit_text(text)) {
-        buffer_release(&contents);
-        return;
-    }
-    Unit *unit = NULL;
-    if (binary_starts(text, contents.length)) {
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return false;
+    head->length = fread(head->text, 1, sizeof head->text - 1, file);
+    fclose(file);
+    return true;
+}
+
+/* Returns the unit, if the file is one. */
+static Unit *add_contents(Reading *reading, Name path, const Head *head)
+{
+    Source source;
+    const char *failure;
+    if (binary_starts(head->text, head->length)) {
         add_binary(reading, path);
-    } else if (starts_with(text, "#!")) {
+    } else if (starts_with(head->text, "#!")) {
         report_error((Place){.file = path}, "is a script, not MSVL");
         report_note(NOWHERE, "if libtool wrote it, the program is in .libs beside it");
+    } else if (starts_with(head->text, "!<thin>")) {
+        report_error((Place){.file = path}, "is a thin archive; name its objects instead");
+    } else if ((failure = load_source(path, &source))) {
+        report_error((Place){.file = path}, "cannot read: %s", failure);
     } else {
-        /* Messages may show its lines at any later time. */
-        unit =
-            add_text(reading, path, arena_copy(&lasting, text, contents.length), contents.length);
+        return add_text(reading, path, source.text, source.length);
     }
-    buffer_release(&contents);
-    if (unit)
-        unit->standing = standing;
+    return NULL;
+}
+
+static void add_file(Reading *reading, Name path, const struct stat *status, Standing standing)
+{
+    Head head = {0};
+    if (S_ISREG(status->st_mode) && !read_head(path, &head)) {
+        report_unreadable(path);
+        return;
+    }
+    if (standing == UNIT_FOUND && !is_unit_text(head.text))
+        return;
     reading->found++;
-    map_put(&lasting, &reading->seen, identity, unit ? (void *)unit : reading);
+    Name identity = intern_printf("%ju %ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
+    if (!map_get(&reading->seen, identity)) {
+        map_put(&lasting, &reading->seen, identity, reading);
+        map_put(&lasting, &reading->units, identity, add_contents(reading, path, &head));
+    }
+    Unit *unit = map_get(&reading->units, identity);
+    if (unit && standing > unit->standing)
+        unit->standing = standing;
 }
 
 static int compare_entries(const struct dirent **a, const struct dirent **b)
