@@ -52,8 +52,6 @@ void flow_jump(Flow *flow, Label label)
 
 void flow_note_store(Flow *flow, const Symbol *variable, const MsvlExpr *value)
 {
-    if (!variable_may_be_flag(variable))
-        return;
     FlagStore store = {.variable = variable};
     store.is_constant = value && constant_integer(value, &store.value);
     store.value = constant_converted(store.value, variable->type);

@@ -68,10 +68,17 @@ static bool needs_address(const MsvlExpr *target)
            gen.program->history;
 }
 
+/* Whether the graph shows each store to it. One that survives longjmp has stores that it hides. */
+static bool is_followed(const MsvlExpr *target)
+{
+    const Symbol *variable = target->kind == MX_NAME ? target->reference.symbol : NULL;
+    return variable_is_private(gen.program, variable) && variable_may_be_flag(variable) &&
+           (variable->is_invented || !gen.routine->calls_setjmp);
+}
+
 static void note_store(const MsvlExpr *target, const MsvlExpr *value)
 {
-    if (gen.body && target->kind == MX_NAME &&
-        variable_is_private(gen.program, lvalue_root(target)))
+    if (is_followed(target))
         flow_note_store(&gen.body->flow, target->reference.symbol, value);
 }
 
@@ -294,9 +301,7 @@ static bool only_stores_constants(const Step *step)
 {
     Wide value;
     FOR_EACH (stmt, step->assignments)
-        if (stmt->target->kind != MX_NAME || !constant_integer(stmt->value, &value) ||
-            !variable_may_be_flag(stmt->target->reference.symbol) ||
-            !variable_is_private(gen.program, stmt->target->reference.symbol))
+        if (!is_followed(stmt->target) || !constant_integer(stmt->value, &value))
             return false;
     return step->assignments.count && !step->now.count && !step->calls.count;
 }
