@@ -297,7 +297,10 @@ static MsvlStmt *parse_declaration(Parser *parser)
         if (take_initialiser_sign(parser))
             declarator.initial = parse_initialiser(parser);
         const Type *type = declarator.symbol->type;
-        is_unsized |= type->kind == TY_ARRAY && !type->length && declarator.initial;
+        if (type->kind == TY_ARRAY && !type->length && declarator.initial)
+            is_unsized = true;
+        else if (type->kind == TY_ARRAY && !type->length && !is_translated(parser))
+            report_error(declared.place, "this array needs a size or initial values");
         PUSH(&lasting, stmt->declarators, declarator);
     } while (take(parser, TK_COMMA));
     if (is_unsized && !parser->has_failed)

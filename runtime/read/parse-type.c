@@ -87,9 +87,9 @@ Type *parse_base_type(Parser *parser)
     return type_basic(parse_integer_kind(parser));
 }
 
-static int64_t parse_length(Parser *parser)
+static int64_t parse_length(Parser *parser, bool is_outermost)
 {
-    if (sees(parser, TK_RBRACKET))
+    if (sees(parser, TK_RBRACKET) && is_outermost)
         return 0;
     int first_use = parser->scopes->unbound.count;
     MsvlExpr *expr = parse_expr(parser);
@@ -202,7 +202,8 @@ static Derivation *parse_derivations(Parser *parser, Naming naming, const Token 
         }
         do {
             advance(parser);
-            steps = prepend(parser, type_array(NULL, parse_length(parser)), opening, steps);
+            int64_t length = parse_length(parser, !steps || !steps->made);
+            steps = prepend(parser, type_array(NULL, length), opening, steps);
         } while (sees(parser, TK_COMMA));
         expect_closing(parser, opening);
     }

@@ -1,6 +1,7 @@
 /* Declares and binds names. */
 #include "read/scope.h"
 
+#include "msvl/names.h"
 #include "read/check.h"
 #include "read/diagnostic.h"
 #include "read/library.h"
@@ -157,10 +158,13 @@ static Symbol *declare_again(Scopes *scopes, Declared *earlier, Declared declare
             report_note(earlier->place, "a function has one flat scope");
         return new;
     }
+    Type *fuller = old->type->length ? old->type : new->type;
     if (new->is_defined && !old->is_defined) {
         *old = *new;
         earlier->place = declared.place;
     }
+    if (fuller->length)
+        old->type = fuller;
     return old;
 }
 
@@ -197,7 +201,7 @@ static bool is_flag(Name name)
 {
     static const char *const flags[] = {"break", "continue", "return", "switch"};
     for (int i = 0; i < COUNT_OF(flags); i++)
-        if (strcmp(name, flags[i]) == 0)
+        if (strcmp(name_stem(name), flags[i]) == 0)
             return true;
     return false;
 }
@@ -231,7 +235,8 @@ static Symbol *implicit_variable(Scopes *scopes, Map *by_body, MsvlFile *file, c
 {
     Name name = use->name->reference.name;
     bool is_status = name == result_name() && !use->function;
-    if (!is_status && !is_flag(name))
+    bool declares_flags = file->kind != MSVL_FOREIGN && file->dialect == DIALECT_MC;
+    if (!is_status && (declares_flags || !is_flag(name)))
         return NULL;
     MsvlStmt **body = use->function ? &use->function->body : &file->body;
     if (!map_get(by_body, body))

@@ -132,6 +132,8 @@ def test_slip_gets_a_hint(tmp_path, text, hint):
     ("struct T {T `inner}", "not defined"),
     ("struct U *u; x:=u->`m", "struct 'U' is not defined"),
     ("`void z", "no size"),
+    ("int `b[]", "needs a size"),
+    ("int b[2][`]", "expected an expression"),
     ("int b[`x]", "integer constant"),
     ("int b[1`/0]", "integer constant"),
     ("int b[`-1]", "negative"),
