@@ -49,20 +49,27 @@ static void close_input(Parser *parser)
     tokens_release(&parser->in.tokens);
 }
 
-bool parse_file(MsvlFile *file, Source source, Scopes *scopes)
+static MsvlStmt *parse_whole(Parser *parser, Text text)
+{
+    open_input(parser, text.path, text.source, NULL);
+    parse_preamble(parser);
+    if (!is_translated(parser))
+        infer_dialect(parser);
+    MsvlStmt *body = parse_text(parser);
+    close_input(parser);
+    return body;
+}
+
+bool parse_texts(MsvlFile *file, Texts texts, Scopes *scopes)
 {
     Parser parser = {.file = file, .scopes = scopes};
-    open_input(&parser, file->path, source, NULL);
-    parse_preamble(&parser);
-    if (!is_translated(&parser))
-        infer_dialect(&parser);
-    if (sees(&parser, TK_END) && is_translated(&parser)) {
-        file->body = msvl_stmt(MS_EMPTY, NOWHERE);
-        file->body->place = here(&parser);
-    } else {
-        file->body = parse_text(&parser);
+    MsvlStmts bodies = {0};
+    FOR_EACH (text, texts) {
+        if (!parser.is_lost && !map_get(&parser.included, identity_of(text.path)))
+            PUSH(&lasting, bodies, parse_whole(&parser, text));
     }
-    close_input(&parser);
+    file->body = msvl_sequence(bodies, NOWHERE);
+    file->body->place = bodies.items[0]->place;
     return !parser.is_lost;
 }
 

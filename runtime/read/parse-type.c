@@ -331,6 +331,20 @@ static void parse_members(Parser *parser, Record *record)
     expect_closing(parser, opening);
 }
 
+static bool same_members(const Record *a, const Record *b)
+{
+    if (a->members.count != b->members.count || a->size != b->size)
+        return false;
+    FOR_EACH (one, a->members) {
+        const Field *other = b->members.items[one_index];
+        if (one->name != other->name || one->offset != other->offset ||
+            !type_equal(one->type, other->type))
+            return false;
+    }
+    return true;
+}
+
+/* Files that are read together may each define the struct. */
 Type *parse_struct(Parser *parser)
 {
     if (sees(parser, KW_UNION))
@@ -339,17 +353,12 @@ Type *parse_struct(Parser *parser)
     Place place = here(parser);
     Name name = expect_name(parser);
     Tag *tag = scope_tag(parser->scopes, name);
-    Type *type = tag->type;
-    if (!tag->place.line) {
+    bool is_repeated = tag->place.line != 0;
+    if (!is_repeated)
         tag->place = place;
-    } else if (!parser->has_failed) {
-        report_error(place, "struct '%s' is defined twice", name);
-        report_note(tag->place, "first defined here");
-        type = type_struct(name);
-    }
 
     Marks marks = parse_marks(parser);
-    Record *record = type->record;
+    Record *record = (is_repeated ? type_struct(name) : tag->type)->record;
     record->c_name = marks.c_name ? marks.c_name : name;
     record->stated_align = marks.align;
     record->is_packed = marks.is_packed;
@@ -359,6 +368,10 @@ Type *parse_struct(Parser *parser)
     if (record->is_row && !parser->has_failed &&
         (record->members.count != 1 || record->members.items[0]->type->kind != TY_ARRAY))
         report_error(place, "a 'row' has one member, an array");
+    if (is_repeated && !parser->has_failed && !same_members(record, tag->type->record)) {
+        report_error(place, "struct '%s' is defined twice, and differently", name);
+        report_note(tag->place, "first defined here");
+    }
     parser->is_lost |= parser->has_failed;
-    return type;
+    return tag->type;
 }

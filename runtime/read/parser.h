@@ -129,8 +129,15 @@ MsvlStmt *parse_text(Parser *parser);
 
 /* parse-file.c */
 
+typedef struct Text {
+    Name path;
+    Source source;
+} Text;
+
+typedef VEC(Text) Texts;
+
 /* Fills file->body and the scopes. False when too little was understood to check it. */
-bool parse_file(MsvlFile *file, Source source, Scopes *scopes);
+bool parse_texts(MsvlFile *file, Texts texts, Scopes *scopes);
 
 /* NULL when the file adds nothing. */
 MsvlStmt *parse_include(Parser *parser);

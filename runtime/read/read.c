@@ -6,47 +6,62 @@
 #include "read/stack.h"
 
 typedef struct Reading {
-    MsvlFile *file;
-    Source source;
+    Texts texts;
     const ReadOptions *options;
+    int errors_before;
+    MsvlFile *file;
 } Reading;
 
-static int read_source(void *context)
+static void add_text(Reading *reading, Text text, const char *failure)
 {
-    const Reading *reading = context;
-    int errors_before = error_count();
-    Scopes scopes = {0};
-    scope_open(&scopes);
-    if (parse_file(reading->file, reading->source, &scopes)) {
-        scope_finish(&scopes, reading->file, reading->options);
-        check_file(reading->file, &scopes);
-    }
-    arena_release(&scopes.scratch);
-    return error_count() - errors_before;
+    if (failure)
+        report_error(NOWHERE, "cannot read '%s': %s", text.path, failure);
+    PUSH(&lasting, reading->texts, text);
 }
 
-static MsvlFile *read_decoded(Name path, const char *failure, Source source,
-                              const ReadOptions *options)
+static int parse_and_check(void *context)
 {
-    if (failure) {
-        report_error(NOWHERE, "cannot read '%s': %s", path, failure);
-        return NULL;
+    Reading *reading = context;
+    MsvlFile *file = reading->file = NEW(&lasting, MsvlFile);
+    file->path = LAST(reading->texts).path;
+    Scopes scopes = {0};
+    scope_open(&scopes);
+    if (parse_texts(file, reading->texts, &scopes)) {
+        scope_finish(&scopes, file, reading->options);
+        check_file(file, &scopes);
     }
-    Reading reading = {NEW(&lasting, MsvlFile), source, options};
-    reading.file->path = path;
-    return on_large_stack(read_source, &reading) ? NULL : reading.file;
+    arena_release(&scopes.scratch);
+    return 0;
+}
+
+static MsvlFile *finish(Reading *reading)
+{
+    if (error_count() == reading->errors_before)
+        on_large_stack(parse_and_check, reading);
+    return error_count() == reading->errors_before ? reading->file : NULL;
+}
+
+MsvlFile *read_files(Names paths, const ReadOptions *options)
+{
+    Reading reading = {.options = options, .errors_before = error_count()};
+    FOR_EACH (path, paths) {
+        Text text = {.path = path};
+        const char *failure = load_source(path, &text.source);
+        add_text(&reading, text, failure);
+    }
+    return finish(&reading);
 }
 
 MsvlFile *read_file(Name path, const ReadOptions *options)
 {
-    Source source = {0};
-    const char *failure = load_source(path, &source);
-    return read_decoded(path, failure, source, options);
+    return read_files((Names){&path, 1, 1}, options);
 }
 
 MsvlFile *read_text(Name path, const char *bytes, size_t length, const ReadOptions *options)
 {
-    Source source = {0};
-    const char *failure = decode_source(bytes, length, &source);
-    return read_decoded(path, failure, source, options);
+    Reading reading = {.options = options, .errors_before = error_count()};
+    Text text = {.path = path};
+    const char *failure = decode_source(bytes, length, &text.source);
+    add_text(&reading, text, failure);
+    return finish(&reading);
 }

@@ -11,6 +11,9 @@ typedef struct ReadOptions {
 
 MsvlFile *read_file(Name path, const ReadOptions *options);
 
+/* Hand-written files that make one program: their statements in this order, in one scope. */
+MsvlFile *read_files(Names paths, const ReadOptions *options);
+
 /* Likewise for text in memory, such as an embedded unit. `path` is for messages. */
 MsvlFile *read_text(Name path, const char *bytes, size_t length, const ReadOptions *options);
 

@@ -130,11 +130,13 @@ static bool is_parameter(const MsvlFunction *function, const Symbol *symbol)
     return symbol == function->result;
 }
 
-static const char *conflict(const Scopes *scopes, const Symbol *old, const Symbol *new)
+static const char *conflict(const Scopes *scopes, Declared earlier, Declared later)
 {
+    const Symbol *old = earlier.symbol, *new = later.symbol;
+    bool is_single = symbol_is_function(new) || earlier.place.file != later.place.file;
     if (scopes->function && is_parameter(scopes->function, old))
         return "'%s' is already a parameter";
-    if (symbol_is_function(old) && symbol_is_function(new) && old->is_defined && new->is_defined)
+    if (is_single && old->is_defined && new->is_defined)
         return "'%s' is defined twice";
     if (!types_agree(old->type, new->type))
         return "'%s' is declared again with another type";
@@ -150,7 +152,7 @@ static Symbol *declare_again(Scopes *scopes, Declared *earlier, Declared declare
         old->type = new->type;
         return old;
     }
-    const char *problem = conflict(scopes, old, new);
+    const char *problem = conflict(scopes, *earlier, declared);
     if (problem) {
         report_error(declared.place, problem, new->name);
         report_note(earlier->place, "first declared here, as '%s'", type_text(old->type));
