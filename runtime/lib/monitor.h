@@ -1,0 +1,149 @@
+/* What the generated C of a monitored program says to the monitor. A site is the number of a
+   statement, and a point is a site with the depth of its call.
+
+   Showing every state to the monitor would be slow, so a state is shown only when it is due: when
+   something that an atom reads may have changed, or the automaton has not come to rest on the
+   current letter. Each function keeps copies of what is due and of the count of states in local
+   variables, which lets the C compiler drop nearly all the tests and merge the counting. Before
+   it includes this file, generated C defines these as 0 or 1:
+
+     C2M_EVERY_STATE  all states are shown
+     C2M_TIMED        the property can tell how often a letter repeats
+     C2M_SEQUENTIAL   the hooks of a function share its local variables */
+#ifndef C2M_MONITOR_H
+#define C2M_MONITOR_H
+
+#pragma GCC visibility push(hidden)
+
+enum {
+    C2M_ATOMS = 64,
+    C2M_OPERANDS = 64,
+    C2M_CALLS = 1 << 20,
+    C2M_GRANULES = 1 << 12,
+    C2M_WIDEST_STORE = 8
+};
+
+/* How far the program has come. `c2m verify` shares this memory, so it outlasts a crash. */
+typedef struct __attribute__((aligned(4096))) c2m_Trail {
+    unsigned long states; /* as of the last call or return */
+    unsigned depth;       /* the number of calls under way */
+    unsigned last;        /* the site of the last step of `main`, once that returns */
+    unsigned calls[C2M_CALLS];
+} c2m_Trail;
+
+extern c2m_Trail c2m_trail;
+extern unsigned c2m_due;        /* bit 0: the current state; bit 1: the next */
+extern unsigned long c2m_cause; /* the point of the last store that made this state due, or 0 */
+
+/* The atoms in one state, and for reports the values of what they compare. */
+typedef struct c2m_Reading {
+    unsigned long letter;
+    unsigned long known; /* the operands that have a value */
+    unsigned long values[C2M_OPERANDS];
+} c2m_Reading;
+
+void c2m_read_atoms(c2m_Reading *reading); /* generated */
+
+/* Shows the current state, the last of `states`. Returns whether the next one is due. */
+unsigned c2m_observe(unsigned long point, unsigned long states);
+
+/* The current state is not complete, but a fault in the next condition or argument would end the
+   run with it, as it is now. */
+void c2m_foresee(unsigned long states);
+
+/* The atom is true in the current state alone. */
+void c2m_event(int atom, unsigned long point);
+
+/* If these atoms and operands change in the current state, that point has changed them. */
+void c2m_blame(unsigned long atoms, unsigned long operands, unsigned long point);
+
+/* The program is about to do what the monitor cannot follow, or to end without destructors. */
+void c2m_forking(unsigned long point);
+void c2m_threading(unsigned long point);
+void c2m_exiting(unsigned long point);
+
+/* Memory that atoms read. A store up to the widest can reach it only if the granule of its
+   address is marked. c2m_readable marks, and tells whether a read is safe. It trusts what it
+   learnt about pages until c2m_pages_known is cleared. */
+extern unsigned char c2m_granules[C2M_GRANULES];
+extern unsigned c2m_pages_known;
+void c2m_forget_marks(void);
+void c2m_mark(unsigned long address, unsigned long size);
+int c2m_readable(unsigned long address, unsigned long size);
+
+#pragma GCC visibility pop
+
+int *c2m_errno(void) __asm__("__errno_location");
+
+#define C2M_GRANULE(address) c2m_granules[(unsigned long)(address) / 4 % C2M_GRANULES]
+#define C2M_POINT(depth, site) ((unsigned long)(depth) << 32 | (site))
+
+#ifdef C2M_SEQUENTIAL
+
+#define C2M_HERE(site) C2M_POINT(c2m_depth, site)
+#define C2M_CALLER_OR(site)                                                                        \
+    (c2m_depth && c2m_trail.calls[(c2m_depth - 1) % C2M_CALLS]                                     \
+         ? C2M_POINT(c2m_depth - 1, c2m_trail.calls[(c2m_depth - 1) % C2M_CALLS])                  \
+         : C2M_HERE(site))
+
+#if C2M_SEQUENTIAL
+#define C2M_ENTER                                                                                  \
+    const unsigned c2m_depth = c2m_trail.depth;                                                    \
+    __attribute__((unused)) unsigned long c2m_quiet = 0;                                           \
+    __attribute__((unused)) unsigned c2m_soon = 0, c2m_last = 0
+#else
+#define C2M_ENTER
+static const unsigned c2m_depth;
+__attribute__((unused)) static unsigned c2m_last;
+#endif
+
+#if C2M_EVERY_STATE
+#define C2M_STATE(site) c2m_observe(C2M_HERE(site), ++c2m_trail.states)
+#define C2M_TOUCH (void)0
+#define C2M_PAUSE (void)0
+#define C2M_RESUME (void)0
+#else
+#define C2M_STATE(site)                                                                            \
+    do {                                                                                           \
+        c2m_quiet++;                                                                               \
+        if (__builtin_expect(c2m_soon & 1, 0))                                                     \
+            c2m_soon |= C2M_TIMED * 2 * c2m_observe(C2M_HERE(site), c2m_trail.states + c2m_quiet); \
+        c2m_soon >>= 1;                                                                            \
+    } while (0)
+#define C2M_TOUCH (c2m_soon |= 1, c2m_due |= 1)
+#define C2M_PAUSE (c2m_trail.states += c2m_quiet, c2m_quiet = 0)
+#define C2M_RESUME (c2m_quiet = 0, c2m_soon = c2m_due & 3)
+#endif
+
+#define C2M_CALL(site)                                                                             \
+    (C2M_PAUSE, c2m_trail.calls[c2m_depth % C2M_CALLS] = (site), c2m_trail.depth = c2m_depth + 1)
+#define C2M_CALLED (c2m_trail.depth = c2m_depth, C2M_RESUME)
+#define C2M_EVENT(atom, point) (C2M_PAUSE, c2m_event(atom, point), C2M_RESUME)
+#define C2M_BLAME(atoms, operands, point) (c2m_blame(atoms, operands, point), C2M_TOUCH)
+
+#define C2M_WROTE(site) (c2m_cause = C2M_HERE(site), C2M_TOUCH)
+#define C2M_IS_READ(address) __builtin_expect(C2M_GRANULE(address), 0)
+#define C2M_FORESEE (C2M_PAUSE, c2m_foresee(c2m_trail.states + 1))
+#define C2M_MAY_HAVE_WRITTEN(point) (c2m_cause = c2m_cause ? c2m_cause : (point), C2M_TOUCH)
+
+#define C2M_COPY(to, from, count)                                                                  \
+    for (int c2m_i = 0; c2m_i < (count); c2m_i++)                                                  \
+    (to)[c2m_i] = (from)[c2m_i]
+
+/* For c2m_read_atoms and its helpers, which return 0 where a term has no value. */
+#define C2M_NEED(condition)                                                                        \
+    ({                                                                                             \
+        if (!(condition))                                                                          \
+            return 0;                                                                              \
+    })
+#define C2M_BITS_OF_DOUBLE(number)                                                                 \
+    ((union {                                                                                      \
+         double real;                                                                              \
+         unsigned long bits;                                                                       \
+     }){number}                                                                                    \
+         .bits)
+#define C2M_PEEK(type, address)                                                                    \
+    (((const struct __attribute__((packed, may_alias)) { type c2m_it; } *)(address))->c2m_it)
+
+#endif
+#endif
