@@ -1,0 +1,371 @@
+/* Turns the numbers in the logbook into places, names and sentences. */
+#include "verify/account.h"
+
+#include "support/file.h"
+#include "verify/remark.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { RECENT_STEPS = 6, MOST_STEPS = 12 };
+
+typedef struct Teller {
+    Account *account;
+    const Run *run;
+    const Catalog *catalog;
+    const Property *property;
+    const Options *options;
+} Teller;
+
+const char *verdict_word(Verdict verdict)
+{
+    return verdict == VERDICT_HOLDS      ? "holds"
+           : verdict == VERDICT_VIOLATED ? "violated"
+                                         : "inconclusive";
+}
+
+static Place shown(Place place)
+{
+    return (Place){place.file ? intern(path_shown(place.file)) : NULL, place.line, 0};
+}
+
+static Frame frame_of(const Teller *self, uint32_t number)
+{
+    const Catalog *catalog = self->catalog;
+    Site site = catalog->sites.items[number < (uint32_t)catalog->sites.count ? number : 0];
+    return (Frame){shown(site.place), site.function ? site.function->c_name : NULL};
+}
+
+static Scene scene_of(const Teller *self, const Moment *moment)
+{
+    Scene scene = {.state = moment->state};
+    for (uint32_t i = 0; i <= moment->depth && i <= LOGBOOK_CALLERS; i++) {
+        Frame frame = frame_of(self, i ? moment->callers[i - 1] : moment->site);
+        if (frame.place.file)
+            PUSH(&lasting, scene.stack, frame);
+    }
+    if (moment->depth > LOGBOOK_CALLERS)
+        scene.omitted =
+            moment->depth - LOGBOOK_CALLERS - (self->catalog->file->kind != MSVL_FOREIGN);
+    return scene;
+}
+
+/* No step leads to the first state, so there a declaration has to answer for the value. */
+static Frame declaration_of(const Term *term)
+{
+    if (!term)
+        return (Frame){0};
+    if (term->kind == TERM_GLOBAL)
+        return (Frame){shown(term->symbols.items[0]->origin), NULL};
+    Frame frame = declaration_of(term->left);
+    return frame.place.file ? frame : declaration_of(term->right);
+}
+
+static const char *value_text(const Term *operand, uint64_t bits)
+{
+    if (operand_is_real(operand)) {
+        double real;
+        memcpy(&real, &bits, sizeof real);
+        const char *text = intern_printf("%.*g", operand->type->kind == TY_FLOAT ? 7 : 15, real);
+        bool is_exact = operand->type->kind == TY_FLOAT ? strtof(text, NULL) == real
+                                                        : strtod(text, NULL) == real;
+        return is_exact ? text : intern_printf("%.17g", real);
+    }
+    if (operand->type->kind == TY_POINTER)
+        return bits ? intern_printf("%#" PRIx64, bits) : "NULL";
+    if (operand->type->kind == TY_CHAR && bits >= ' ' && bits <= '~')
+        return intern_printf("%d '%c'", (int)bits, (int)bits);
+    return intern_printf(type_is_signed(operand->type) ? "%" PRId64 : "%" PRIu64, bits);
+}
+
+static void list_signals(const Teller *self)
+{
+    const Findings *found = &self->run->found;
+    FOR_EACH (atom, self->property->atoms) {
+        Signal signal = {atom, atom->name ? atom->name : atom->text, "false", .is_atom = true};
+        signal.is_event = atom->kind == TERM_CALLS || atom->kind == TERM_RETURNS;
+        signal.is_decisive = found->outlook != OUTLOOK_OPEN && found->decisive >> atom_index & 1;
+        PUSH(&lasting, self->account->signals, signal);
+    }
+    FOR_EACH (operand, self->property->operands)
+        PUSH(&lasting, self->account->signals, ((Signal){.term = operand, .label = operand->text}));
+}
+
+static void add_entry(const Teller *self, const Change *change)
+{
+    bool is_atom = change->signal < C2M_ATOMS;
+    int atoms = self->property->atoms.count, index = change->signal % C2M_ATOMS;
+    if (!change->is_set || index >= (is_atom ? atoms : self->property->operands.count))
+        return;
+    Signal *signal = &self->account->signals.items[is_atom ? index : atoms + index];
+    if (is_atom)
+        signal->value = change->value ? "true" : "false";
+    else
+        signal->value = change->has_value ? value_text(signal->term, change->value) : NULL;
+    Entry entry = {change->state, frame_of(self, change->site), signal, signal->value};
+    if (change->state == 0 && declaration_of(signal->term).place.file)
+        entry.frame = declaration_of(signal->term);
+    if (!signal->is_event || change->value)
+        PUSH(&lasting, self->account->history, entry);
+}
+
+static int by_state(const void *one, const void *other)
+{
+    const Change *a = one, *b = other;
+    if (a->state != b->state)
+        return a->state < b->state ? -1 : 1;
+    return (a->signal ^ C2M_ATOMS) - (b->signal ^ C2M_ATOMS); /* operands first */
+}
+
+static void list_history(const Teller *self)
+{
+    const Findings *found = &self->run->found;
+    Change earlier[LOGBOOK_SIGNALS];
+    memcpy(earlier, found->earlier, sizeof earlier);
+    qsort(earlier, LOGBOOK_SIGNALS, sizeof *earlier, by_state);
+    for (int i = 0; i < LOGBOOK_SIGNALS; i++) {
+        add_entry(self, &earlier[i]);
+        if (earlier[i].is_set)
+            self->account->complete_from = earlier[i].state + 1;
+    }
+    for (uint64_t i = 0; i < LOGBOOK_CHANGES; i++)
+        add_entry(self, &found->changes[(found->change_count + i) % LOGBOOK_CHANGES]);
+}
+
+static const char *counted(uint64_t count, const char *noun)
+{
+    return intern_printf("%" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+static const char *signal_text(int signal)
+{
+    const char *name = sigabbrev_np(signal);
+    return name ? intern_printf("SIG%s", name) : intern_printf("signal %d", signal);
+}
+
+/* Sets the account's reason, and returns why the run was not seen to its end, or NULL. */
+static const char *why_cut_short(const Teller *self)
+{
+    static const struct {
+        const char *reason, *text;
+    } endings[] = {
+        [ENDING_NONE] = {"no-exit", "the program ended without exit(), perhaps by exec"},
+        [ENDING_MAX_STATES] = {"max-states", "the run reached --max-states"},
+        [ENDING_MAX_CHOICES] = {"max-choices", "a run makes too many choices to explore"},
+        [ENDING_FORK] = {"fork", "the program forks, and a run has only one process"},
+        [ENDING_THREAD] = {"threads", "the program starts a thread, and a run has only one"},
+        [ENDING_HANDLER] = {"handler", "a signal handler interrupted the monitor for too long"},
+        [ENDING_TOO_LARGE] = {"too-large", "a state of the property's automaton is too large"},
+    };
+    const Run *run = self->run;
+    Ending ending = run->found.ending;
+    bool is_lost = ending >= ENDING_FORK && ending < COUNT_OF(endings);
+    const char **reason = &self->account->reason;
+    if (run->has_timed_out && !is_lost) {
+        *reason = "timeout";
+        return intern_printf("the time ran out (--timeout %g)", self->options->timeout);
+    }
+    if (run->signal && !is_lost) {
+        *reason = "signal";
+        return intern_printf("the program was killed by %s", signal_text(run->signal));
+    }
+    if (run->was_interrupted && run->verdict == VERDICT_INCONCLUSIVE && !is_lost) {
+        *reason = "signal";
+        return "the search was interrupted";
+    }
+    if (ending >= COUNT_OF(endings) || !endings[ending].text)
+        return NULL;
+    *reason = endings[ending].reason;
+    return endings[ending].text;
+}
+
+static const char *summary_of_holding(const Teller *self, const char *cut)
+{
+    const Exploration *all = self->account->exploration;
+    if (self->catalog->has_choices)
+        return intern_printf("the property holds on every branch of this run (%s, %s)",
+                             counted(all->runs, "path"), counted(all->states, "state"));
+    if (cut)
+        return intern_printf("the property holds on this run: state %" PRIu64
+                             " decided it, and later %s",
+                             self->run->found.decision.state, cut);
+    return intern_printf("the property holds on this run (%s, exit status %d)",
+                         counted(all->states, "state"), self->run->status);
+}
+
+static void place_first_state(Account *account)
+{
+    FOR_EACH (signal, account->signals) {
+        Frame frame = declaration_of(signal.term);
+        if (signal.is_decisive && frame.place.file) {
+            account->scene.stack.count = 0;
+            PUSH(&lasting, account->scene.stack, frame);
+            return;
+        }
+    }
+}
+
+static void tell_verdict(const Teller *self)
+{
+    Account *account = self->account;
+    const Findings *found = &self->run->found;
+    const char *cut = why_cut_short(self);
+    bool is_decided = found->outlook != OUTLOOK_OPEN && account->verdict != VERDICT_INCONCLUSIVE;
+    account->scene = scene_of(self, is_decided ? &found->decision : &found->stop);
+    if (is_decided && account->scene.state == 0)
+        place_first_state(account);
+    if (account->verdict != VERDICT_INCONCLUSIVE)
+        account->reason = is_decided ? "decided" : "end-of-run";
+
+    if (account->verdict == VERDICT_HOLDS) {
+        account->summary = summary_of_holding(self, cut);
+    } else if (account->verdict == VERDICT_VIOLATED) {
+        account->summary = intern_printf(
+            is_decided ? "the property is violated in state %" PRIu64
+                       : "the property is violated by the end of the run, in state %" PRIu64,
+            account->scene.state);
+    } else {
+        account->summary = intern_printf("inconclusive after %s: %s",
+                                         counted(account->exploration->states, "state"), cut);
+        account->scene_text = found->ending == ENDING_NONE ? "the run stopped within this call"
+                                                           : "the run was followed up to here";
+    }
+}
+
+static void list_debts(const Teller *self)
+{
+    const Findings *found = &self->run->found;
+    FOR_EACH (formula, self->property->obligations)
+        if (found->unmet >> formula_index & 1)
+            PUSH(&lasting, self->account->debts,
+                 ((Debt){formula, scene_of(self, &found->origins[formula_index])}));
+}
+
+/* An implication inside one that never applied is not worth a second warning. */
+static void remark_on_vacuity(const Teller *self)
+{
+    Terms told = {0};
+    FOR_EACH (implication, self->property->implications) {
+        bool is_news = self->account->exploration->vacuous >> (implication_index + 1) & 1;
+        FOR_EACH (outer, told)
+            is_news &= !term_contains(outer->right, implication);
+        if (!is_news)
+            continue;
+        PUSH(&lasting, told, implication);
+        const Term *premise = implication->left;
+        remark(implication->place,
+               "this implication held vacuously: its premise '%s' was never true where it mattered",
+               premise->name ? premise->name : premise->text);
+    }
+}
+
+Account account_of(const Exploration *exploration, const Catalog *catalog, const Property *property,
+                   const char *text, const Options *options)
+{
+    const Run *run = &exploration->run;
+    Account account = {.exploration = exploration, .property = text, .verdict = run->verdict};
+    Teller teller = {&account, run, catalog, property, options};
+    list_signals(&teller);
+    list_history(&teller);
+    tell_verdict(&teller);
+    if (run->verdict == VERDICT_HOLDS) {
+        remark_on_vacuity(&teller);
+        return account;
+    }
+    if (run->verdict == VERDICT_VIOLATED)
+        list_debts(&teller);
+    FOR_EACH (choice, run->choices) {
+        Place place = shown((Place){catalog->file->path, choice.line, 0});
+        PUSH(&lasting, account.branches,
+             ((Branch){choice.state, place, choice.taken + 1, choice.branches}));
+    }
+    return account;
+}
+
+static void separate(Buffer *out, const char *separator)
+{
+    if (out->length)
+        buffer_puts(out, separator);
+}
+
+static void add_fact(Buffer *out, const Signal *signal, const char *value)
+{
+    if (signal->is_atom)
+        buffer_printf(out, "'%s' is %s", signal->label, value);
+    else if (value)
+        buffer_printf(out, "%s = %s", signal->label, value);
+    else
+        buffer_printf(out, "%s has no value", signal->label);
+}
+
+static const char *finished(Buffer *text)
+{
+    const char *result = intern(buffer_text(text));
+    buffer_release(text);
+    return result;
+}
+
+const char *account_cause(const Account *account)
+{
+    Buffer text = {0};
+    FOR_EACH (atom, account->signals) {
+        if (!atom.is_decisive)
+            continue;
+        separate(&text, " and ");
+        add_fact(&text, &atom, atom.value);
+        int shown = 0;
+        FOR_EACH (operand, account->signals) {
+            if (!operand.is_atom && term_contains(atom.term, operand.term)) {
+                buffer_puts(&text, shown++ ? ", " : " (");
+                add_fact(&text, &operand, operand.value);
+            }
+        }
+        buffer_puts(&text, shown ? ")" : "");
+    }
+    return finished(&text);
+}
+
+static bool entries_share_step(const Entry *one, const Entry *other)
+{
+    return one->state == other->state && one->frame.place.file == other->frame.place.file &&
+           one->frame.place.line == other->frame.place.line;
+}
+
+static Step step_of(const Entry *first, const Entry *end)
+{
+    Buffer text = {0};
+    for (const Entry *entry = first; entry < end; entry++) {
+        const Signal *signal = entry->signal;
+        if (signal->is_atom && term_is_lvalue(signal->term) && !signal->term->name && text.length)
+            continue; /* its value has said it all */
+        separate(&text, ", ");
+        if (signal->is_event)
+            buffer_puts(&text, signal->term->text);
+        else
+            add_fact(&text, signal, entry->value);
+    }
+    return (Step){first->frame, first->state, finished(&text)};
+}
+
+/* The most recent steps, and before them the last change of each other signal. */
+Steps account_last_steps(const Account *account)
+{
+    Steps backwards = {0}, steps = {0};
+    Map seen = {0};
+    const Entry *start = account->history.items;
+    for (int end = account->history.count, first; end > 0 && backwards.count < MOST_STEPS;
+         end = first) {
+        bool is_wanted = backwards.count < RECENT_STEPS;
+        for (first = end; first > 0 && entries_share_step(&start[first - 1], &start[end - 1]);) {
+            const Signal *signal = start[--first].signal;
+            is_wanted |= !map_get(&seen, signal);
+            map_put(&lasting, &seen, signal, &seen);
+        }
+        if (is_wanted)
+            PUSH(&lasting, backwards, step_of(&start[first], &start[end]));
+    }
+    while (backwards.count)
+        PUSH(&lasting, steps, backwards.items[--backwards.count]);
+    return steps;
+}
