@@ -144,22 +144,40 @@ void put_converted(const MsvlExpr *expr, const Type *type)
         put_cast(expr, type);
 }
 
+static bool is_long_chain(const MsvlExpr *expr)
+{
+    enum { MAX_CHAIN = 100 };
+    int length = 0;
+    for (; expr->kind == MX_BINARY && length <= MAX_CHAIN; expr = expr->left)
+        length++;
+    return length > MAX_CHAIN;
+}
+
+/* Puts each operand on the left into a temporary, and returns the number of the last. */
+static int put_chain(const MsvlExpr *expr)
+{
+    int left = expr->kind == MX_BINARY ? put_chain(expr->left) : 0, number = ++gen.numbers;
+    put("__auto_type c2m_left%d = ", number);
+    if (left)
+        put("c2m_left%d %s ", left, operator_info[expr->op].c);
+    put_value(left ? expr->right : expr);
+    put(";\n");
+    return number;
+}
+
+/* Temporaries keep calls in order, which the translator has done for its own, and keep a long
+   sum from exhausting gcc's stack. */
 static void put_binary(const MsvlExpr *expr)
 {
-    const char *op = operator_info[expr->op].c;
-    /* The translator orders all effects itself. Elsewhere, operands go from left to right. */
-    if (gen.program->is_foreign && expr->op != OP_AND && expr->op != OP_OR && expr_has_call(expr)) {
-        int number = ++gen.numbers;
-        put("({ __auto_type c2m_left%d = ", number);
-        put_value(expr->left);
-        put("; c2m_left%d %s ", number, op);
-        put_value(expr->right);
-        put("; })");
+    if (gen.body && (is_long_chain(expr) || (gen.program->is_foreign && expr_has_call(expr)))) {
+        put("({ ");
+        int last = put_chain(expr);
+        put("c2m_left%d; })", last);
         return;
     }
     put("(");
     put_value(expr->left);
-    put(" %s ", op);
+    put(" %s ", operator_info[expr->op].c);
     put_value(expr->right);
     put(")");
 }

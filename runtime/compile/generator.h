@@ -98,7 +98,7 @@ const char *c_access_type(const MsvlExpr *lvalue);
 int past_within(const MsvlExpr *lvalue);
 
 /* call.c */
-void put_call(const MsvlExpr *call);
+void put_call(const MsvlExpr *expr);
 
 /* step.c */
 void put_state(const MsvlStmt *step);

@@ -11,7 +11,7 @@ typedef struct Survey {
     Program *program;
     Routine *routine;
     Place place;
-    int previous_depth;
+    int depth, previous_depth; /* of the expression at hand, and in `prev` alone */
     VEC(Routine *) concurrent;
     bool has_concurrent_pointer_call;
 } Survey;
@@ -186,27 +186,41 @@ static void survey_call(Survey *survey, MsvlExpr *call)
 static bool survey_expr(MsvlExpr *expr, void *context)
 {
     Survey *survey = context;
+    Program *program = survey->program;
     survey->routine->weight++;
     survey->routine->calls_setjmp |= call_returns_twice(expr);
+    if (++survey->depth > MAX_EXPRESSION_DEPTH && !program->too_deep.line)
+        program->too_deep = survey->place;
     switch (expr->kind) {
     case MX_NAME:
         note_name(survey, expr, expr->reference.symbol, false);
-        return false;
+        break;
     case MX_SIZEOF:
-        return false;
+        break;
     case MX_CALL:
         survey_call(survey, expr);
-        return false;
+        break;
+    case MX_INTRINSIC:
+    case MX_LIST:
+        FOR_EACH (argument, expr->arguments)
+            survey_inside(survey, argument);
+        break;
     case MX_PREVIOUS:
-        if (++survey->previous_depth > survey->program->history)
-            survey->program->history = survey->previous_depth;
-        survey->program->may_fail = true;
+        if (++survey->previous_depth > program->history)
+            program->history = survey->previous_depth;
+        program->may_fail = true;
         survey_inside(survey, expr->left);
         survey->previous_depth--;
-        return false;
-    default:
-        return true;
+        break;
+    default: /* a chain of operators is written flat */
+        survey->depth -= expr->kind == MX_BINARY;
+        survey_inside(survey, expr->left);
+        survey->depth += expr->kind == MX_BINARY;
+        survey_inside(survey, expr->right);
+        survey_inside(survey, expr->kind == MX_CHOICE ? expr->otherwise : NULL);
     }
+    survey->depth--;
+    return false;
 }
 
 static bool assignments_may_clash(const Step *step)

@@ -2,9 +2,6 @@
    one step and compile to straight code. The others need threads. */
 #include "compile/program.h"
 
-/* Putting `<==` in order costs the cube of their number at worst. Threads do it for more. */
-enum { MAX_ORDERED = 64 };
-
 MsvlExprs stmt_targets_now(MsvlStmt *stmt)
 {
     MsvlExprs targets = {0};
@@ -78,37 +75,41 @@ static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
     return false;
 }
 
+typedef struct Ordering {
+    MsvlStmts given, ordered;
+    MsvlExprs *targets;
+    enum { UNSEEN, WAITING, PLACED } *marks;
+} Ordering;
+
+/* Places a statement after those that it depends on. False for a cycle, or a shared target. */
+static bool place(Ordering *ordering, int index)
+{
+    if (ordering->marks[index] != UNSEEN)
+        return ordering->marks[index] == PLACED;
+    ordering->marks[index] = WAITING;
+    MsvlStmt *stmt = ordering->given.items[index];
+    for (int other = 0; other < ordering->given.count; other++) {
+        MsvlExprs targets = ordering->targets[other];
+        if (other != index && (targets_may_overlap(ordering->targets[index], targets) ||
+                               (depends_on(stmt, targets) && !place(ordering, other))))
+            return false;
+    }
+    ordering->marks[index] = PLACED;
+    PUSH(&lasting, ordering->ordered, stmt);
+    return true;
+}
+
 /* Keeps the order of the text as far as the dependencies allow. */
 static bool put_in_order(MsvlStmts *now)
 {
-    if (now->count > MAX_ORDERED)
-        return false;
-    MsvlExprs targets[MAX_ORDERED];
-    uint64_t waits_for[MAX_ORDERED] = {0}, done = 0;
+    Ordering ordering = {.given = *now, .targets = NEW_ARRAY(&lasting, MsvlExprs, now->count)};
+    ordering.marks = arena_alloc(&lasting, now->count * sizeof *ordering.marks);
     FOR_EACH (stmt, *now)
-        targets[stmt_index] = stmt_targets_now(stmt);
-    FOR_EACH (stmt, *now) {
-        for (int other = 0; other < now->count; other++) {
-            if (other == stmt_index)
-                continue;
-            if (targets_may_overlap(targets[stmt_index], targets[other]))
-                return false;
-            if (depends_on(stmt, targets[other]))
-                waits_for[stmt_index] |= UINT64_C(1) << other;
-        }
-    }
-
-    MsvlStmts ordered = {0};
-    while (ordered.count < now->count) {
-        int next = 0;
-        while (next < now->count && ((done >> next & 1) || (waits_for[next] & ~done)))
-            next++;
-        if (next == now->count)
+        ordering.targets[stmt_index] = stmt_targets_now(stmt);
+    for (int index = 0; index < now->count; index++)
+        if (!place(&ordering, index))
             return false;
-        done |= UINT64_C(1) << next;
-        PUSH(&lasting, ordered, now->items[next]);
-    }
-    *now = ordered;
+    *now = ordering.ordered;
     return true;
 }
 

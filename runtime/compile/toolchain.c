@@ -348,6 +348,11 @@ bool executable_build(Executable *executable, const MsvlFile *file, const Option
 {
     const char *compiler = getenv("C2M_CC");
     Program *program = program_survey(file);
+    if (program->too_deep.line) {
+        report_error(program->too_deep, "an expression here nests more than %d levels deep",
+                     MAX_EXPRESSION_DEPTH);
+        return false;
+    }
     Build build = {program, intern(compiler && *compiler ? compiler : "gcc"), scratch_make(),
                    .processors = count_processors()};
     if (!build.scratch) {

@@ -9,7 +9,7 @@
 enum { STACK_SIZE = 8 << 20, GUARD_SIZE = 64 << 10, SAVED_REGISTERS = 6 };
 
 /* A stack is known by its top word, which links the spare ones. */
-static void **spare;
+static __thread void **spare;
 
 __asm__(".pushsection .text\n"
         ".globl c2m_coroutine_switch\n"

@@ -14,7 +14,7 @@ typedef struct Change {
     char before[];
 } Change;
 
-static Change *latest;
+static __thread Change *latest;
 
 /* What an external call stored has all happened in one state. */
 static void merge_hidden_states(void)

@@ -10,11 +10,11 @@ int c2m_argument_count;
 char **c2m_arguments, **c2m_environment;
 int c2m_status;
 __thread int c2m_hidden;
-unsigned long c2m_state;
-struct c2m_thread *c2m_running;
+__thread unsigned long c2m_state;
+__thread struct c2m_thread *c2m_running;
 void (*c2m_after_hiding)(void);
 
-static unsigned long last_visible_state;
+static __thread unsigned long last_visible_state;
 
 static void keep_arguments(int count, char **arguments, char **environment)
 {

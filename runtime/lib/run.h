@@ -16,9 +16,9 @@ extern __thread int c2m_hidden;
 
 /* The number of the current state. Only a program that may turn out to have no model counts. It
    runs on inside an external call, and is set back afterwards. */
-extern unsigned long c2m_state;
+extern __thread unsigned long c2m_state;
 
-extern struct c2m_thread *c2m_running; /* NULL while nothing runs side by side */
+extern __thread struct c2m_thread *c2m_running; /* NULL while nothing runs side by side */
 
 struct c2m_hiding {
     int is_hiding;

@@ -164,3 +164,11 @@ def test_watch_narrows_the_trace(tmp_path):
     assert [state["changed"] for state in states] == [{"x": 0, "f::n": 2}, {"x": 2}, {}]
     assert "no variable 'g::n'" in c2m("run", "p.m", "--trace", "t", "--watch", "g::n",
                                        cwd=tmp_path, status=2).stderr
+
+
+def test_long_expressions_compile_or_are_refused_in_the_msvl(tmp_path):
+    chain = " and ".join(f"a[{n}]<==a[{n + 1}]+1" for n in range(200))
+    write(tmp_path / "p.m", f"int a[201]; {chain}; output(0{'-a[0]' * 300})")
+    assert c2m("run", "-O0", "p.m", cwd=tmp_path).stdout == "-60000"
+    write(tmp_path / "p.m", f"int x;\nx:={'(1+' * 10001}x{')' * 10001}")
+    assert c2m("run", "p.m", cwd=tmp_path, status=2).stderr.startswith("p.m:2:1: error: an expr")
