@@ -12,6 +12,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#ifndef C2M_PLUGIN_CC
+#define C2M_PLUGIN_CC "gcc"
+#endif
+
 /* Line N of the probe is for the Nth name, so GCC's errors tell which names the headers lack. */
 #define PROBE_FILE "c2m-probe"
 #define PROBE_VARIABLE "c2m_probe_"

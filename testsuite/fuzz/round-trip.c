@@ -50,12 +50,13 @@ static void add_symbol(Outline *outline, const Symbol *symbol)
                   symbol->is_library);
     add_type(outline, symbol->type);
     if (outline->has_marks)
-        buffer_printf(&outline->text, " %s %s %s %d %lld %d %d %d%d%d%d%d%d%d %s", name_stem(symbol->c_name),
-                      or_none(symbol->link_name), or_none(symbol->owner), symbol->align,
-                      (long long)symbol->size, symbol->constructor, symbol->destructor,
-                      symbol->is_weak, symbol->is_common, symbol->is_inline_only,
-                      symbol->is_thread_local, symbol->is_volatile, symbol->is_addressed,
-                      symbol->is_invented, symbol->rejection ? symbol->rejection->reason : "-");
+        buffer_printf(&outline->text, " %s %s %s %d %lld %d %d %d%d%d%d%d%d%d %s",
+                      name_stem(symbol->c_name), or_none(symbol->link_name), or_none(symbol->owner),
+                      symbol->align, (long long)symbol->size, symbol->constructor,
+                      symbol->destructor, symbol->is_weak, symbol->is_common,
+                      symbol->is_inline_only, symbol->is_thread_local, symbol->is_volatile,
+                      symbol->is_addressed, symbol->is_invented,
+                      symbol->rejection ? symbol->rejection->reason : "-");
     if (symbol->alias_of)
         add_symbol(outline, symbol->alias_of);
 }

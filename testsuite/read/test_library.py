@@ -1,45 +1,42 @@
 """Library functions without prototypes: the standard ones, and those of --header."""
 import re
 
-from harness import CC, ROOT, c2m, run, write
+from harness import CC, ROOT, c2m, run, translate, write
 
 STANDARD_HEADERS = "stdio stdlib string strings ctype math time locale signal unistd".split()
 NOT_IN_GLIBC_HEADERS = set("_open _close _unlink _read _write _lseek itoa Sleep gets".split())
+RETURN_STRUCTS = {"div", "ldiv", "lldiv"}  # which a unit writes with a `result` parameter
 
 
 def output_of(tmp_path, text, *options):
     return c2m("run", write(tmp_path / "t.m", text), *options, cwd=tmp_path).stdout
 
 
-def standard_names():
-    table = (ROOT / "runtime" / "read" / "standard.c").read_text().split("standard_unit[]")[1]
-    names = re.findall(r"\b(?:F|LINKED)\((\w+),", table)
-    maths = re.findall(r"\bMATHS\((\w+),", table)
-    return set(names + [name + suffix for name in maths for suffix in ("", "f", "l")])
-
-
-def library_lines(tmp_path, *options):
-    c2m("link", "t.m", "-o", "linked.m", *options, cwd=tmp_path)
-    return {line for line in (tmp_path / "linked.m").read_text().splitlines()
-            if line.startswith("//@ library")}
+def prototypes(unit):
+    """The `library` lines of a unit by name, without spaces and parameter names."""
+    lines = re.findall(r"^//@ library function (\w+)(.*)$", unit, re.M)
+    return {name: re.sub(r"\s|f\$", "", rest) for name, rest in lines}
 
 
 def test_standard_prototypes_are_those_of_the_c_library(tmp_path):
-    names = sorted(standard_names() - NOT_IN_GLIBC_HEADERS)
-    write(tmp_path / "t.m", "void *all[]<=={" + ",".join(names) + "} and skip")
-    write(tmp_path / "all.h", "".join(f"#include <{name}.h>\n" for name in STANDARD_HEADERS))
-    ours = library_lines(tmp_path)
-    assert len(ours) == len(names) > 300
-    assert ours == library_lines(tmp_path, "--header", "all.h")
+    show = write(tmp_path / "show.c", """#include "read/standard.c"
+        int main(void) { return __builtin_puts(standard_unit) < 0; }""")
+    run(CC, f"-I{ROOT}/passes", f"-I{ROOT}/runtime", show, "-o", tmp_path / "show")
+    ours = prototypes(run(tmp_path / "show").stdout)
+    ours = {name: ours[name] for name in ours.keys() - NOT_IN_GLIBC_HEADERS - RETURN_STRUCTS}
+    assert len(ours) > 300
+    probe = write(tmp_path / "all.c", "".join(f"#include <{h}.h>\n" for h in STANDARD_HEADERS)
+                  + "void *all[] = {" + ",".join(ours) + "};")
+    assert ours == prototypes(translate(probe, tmp_path).read_text())
 
 
 def test_results_have_their_true_types(tmp_path):
     assert output_of(tmp_path, r"""
         long t<==86400*365 and skip;
         struct tm *when<==gmtime(&t) and skip;
-        printf("%.1f %.1f %ld %s %d %d\n",sqrt(16),powf(2,3),strtol("8589934592",NULL,10),
-               strchr("abc",'b'),when->tm_year,div(7,2).rem) and skip
-        """) == "4.0 8.0 8589934592 bc 71 1\n"
+        printf("%.1f %.1f %ld %s %d %d %ld %lld\n",sqrt(16),powf(2,3),strtol("8589934592",NULL,10),
+               strchr("abc",'b'),when->tm_year,div(7,2).rem,ldiv(7,2).quot,lldiv(8,3).rem) and skip
+        """) == "4.0 8.0 8589934592 bc 71 1 3 2\n"
 
 
 def test_own_function_wins(tmp_path):
