@@ -1,0 +1,131 @@
+"""The verdicts of the real command against the definitions of PPTL.
+
+C2M_FORMULAS=5000 runs the whole comparison, of which these are the first seeds.
+"""
+import os
+from random import Random
+
+import pytest
+
+from harness import write
+from pptl import holds, random_formula, random_run, text
+from verifying import verify
+
+COUNT = int(os.environ.get("C2M_FORMULAS", "240"))
+SHARES = 4
+
+# Each takes one state for each digit of its argument. The monitor sees every state of the first.
+BY_HAND = """
+char *run<==((char **)extern c2m_argv())[1] and int i<==1 and
+int p<==run[0]&1 and int q<==run[0]&2 and int r<==run[0]&4 and empty;
+while(run[i]!=0) { p:=run[i]&1 and q:=run[i]&2 and r:=run[i]&4 and i:=i+1 }
+"""
+
+# In the second it skips those that repeat a digit. Its run starts where `started` is set.
+LINKED = """//@ c2m program 1 mc
+frame(p,q,r,started) and (
+  int p, q, r, started and skip;
+  function main(char *run) {
+    while(*run!=0) {
+      if started=1 AND run[0]=run[-1] then { run:=run+1 }
+      else { p:=*run&1 and q:=*run&2 and r:=*run&4 and started:=1 and run:=run+1 }
+    };
+    extern exit(0) and skip
+  };
+  main(((char **)extern c2m_argv())[1])
+)
+""".replace("frame(", "//@ library function exit(int)\nframe(")
+
+
+@pytest.fixture(scope="module")
+def players(tmp_path_factory):
+    work = tmp_path_factory.mktemp("players")
+    return write(work / "by_hand.m", BY_HAND), write(work / "linked.m", LINKED)
+
+
+def play(players, formula, run, *flags, is_linked=False):
+    """The report, and the number of the state that the run's first digit gives."""
+    if is_linked:
+        formula = f"!started until (started and ({formula}))"
+    # The same atoms in the same order give the same program, which is then built only once.
+    formula = f"(p or q or r or true) and ({formula})"
+    return verify(players[is_linked], formula, *flags, "--", run), 2 * is_linked
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+def test_random_formulas_agree_with_the_definitions(players, share):
+    verdicts = set()
+    for seed in range(share, COUNT, SHARES):
+        random = Random(seed)
+        formula = random_formula(random, random.randint(1, 5), is_timed=random.random() < 0.75)
+        run = random_run(random, 9)
+        report, first = play(players, text(formula), run, is_linked=random.random() < 0.5)
+        expected = holds(formula, run)
+        case = f"seed {seed}: {text(formula)} on {run}"
+        assert report["verdict"] == ("holds" if expected else "violated"), case
+        verdicts.add(expected)
+        if report["reason"] == "end-of-run":
+            assert report["states"] == first + len(run), case
+            continue
+        seen = run[:max(1, report["step"]["state"] - first + 1)]
+        for future in ["", *(random_run(random, 4) for _ in range(6))]:
+            assert holds(formula, seen + future) == expected, f"{case} is open after {seen}"
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("formula, run, verdict, state", [
+    ("alw(p)", "11011", "violated", 2),
+    ("som(q)", "00200", "holds", 2),
+    ("alw(p) and som(!p)", "1111", "violated", 0),
+    ("alw(q -> som(r)) and alw(p -> alw(!r))", "020100", "violated", 3),
+    ("som(p) or alw(!p)", "0000", "holds", 0),
+    ("(len(2) and alw(p))#", "111011", "violated", 3),
+    ("len(2)", "00000", "violated", 3),
+    ("{len(2), len(2)} prj {alw(p)}", "101000", "violated", 5),
+    ("(len(2))# and ((len(4))#; skip)", "000000", "violated", 0),
+])
+def test_the_verdict_comes_as_soon_as_it_is_certain(players, formula, run, verdict, state):
+    report, _ = play(players, formula, run)
+    assert (report["verdict"], report["reason"]) == (verdict, "decided")
+    assert report["step"]["state"] == state
+
+
+@pytest.mark.parametrize("formula, run, verdict", [
+    ("p; q or r", "4", "violated"),  # p; (q or r)
+    ("p or q and r", "1", "holds"),  # p or (q and r)
+    ("p and q -> r", "0", "violated"),  # p and (q -> r)
+    ("p && q -> r", "0", "holds"),  # (p && q) -> r
+    ("p -> q -> r", "0", "holds"),  # p -> (q -> r)
+    ("p => q until r", "00", "holds"),  # p => (q until r)
+    ("!p until q", "02", "holds"),  # (!p) until q
+    ("!skip#", "000", "violated"),  # !(skip#)
+    ("som(q) && !alw(q) || false", "02", "holds"),
+])
+def test_precedence(players, formula, run, verdict):
+    assert play(players, formula, run)[0]["verdict"] == verdict
+
+
+@pytest.mark.parametrize("formula, run, premises", [
+    ("alw(p -> som(q))", "000", ["p"]),
+    ("alw(p -> som(q))", "012", []),
+    ("p -> som(q)", "012", ["p"]),
+    ("alw(p -> (q -> r))", "000", ["p"]),
+    ("alw(p -> (q -> r))", "010", ["q"]),
+    ("alw((p and next(p)) -> q)", "0101", ["p and next(p)"]),
+    ("!som(p -> q)", "11", []),
+])
+def test_an_implication_whose_premise_never_held_is_pointed_out(players, formula, run, premises):
+    report, _ = play(players, formula, run)
+    assert report["verdict"] == "holds"
+    assert [warning["message"].split("'")[1] for warning in report["warnings"]] == premises
+
+
+@pytest.mark.parametrize("formula, run, state", [
+    ("alw(p -> som(q))", "01201010", 4),
+    ("alw(p -> next(som(q)))", "01300", 2),
+    ("alw(p -> (r until q))", "052540", 3),
+    ("som(q)", "000", 0),
+])
+def test_an_unmet_obligation_is_traced_to_its_origin(players, formula, run, state):
+    report, _ = play(players, formula, run)
+    assert [obligation["state"] for obligation in report["obligations"]] == [state]
