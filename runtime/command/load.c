@@ -8,6 +8,39 @@
 #include "read/diagnostic.h"
 #include "support/file.h"
 
+static bool note_action(MsvlStmt *stmt, void *acts)
+{
+    MsvlStmtKind kind = stmt->kind;
+    if (kind == MS_FRAME || kind == MS_SEQUENCE || kind == MS_AND)
+        return true;
+    *(bool *)acts |= kind != MS_DECLARE && kind != MS_EXTERN && kind != MS_STRUCT &&
+                     kind != MS_FUNCTION && kind != MS_SKIP && kind != MS_EMPTY;
+    return false;
+}
+
+/* Hand-written files are read as one text, those that only declare first. */
+static MsvlFile *whole_program(const Inputs *inputs, const Options *options)
+{
+    if (inputs->programs.count == 1 && !inputs->units.count)
+        return inputs->programs.items[0];
+    Names paths = {0}, acting = {0};
+    FOR_EACH (file, inputs->programs) {
+        if (file->kind != MSVL_FOREIGN || inputs->units.count) {
+            report_error((Place){.file = file->path}, "%s",
+                         file->kind == MSVL_FOREIGN
+                             ? "was not written by c2m, and cannot be linked with units"
+                             : "is a whole program, and cannot be linked with other inputs");
+            return NULL;
+        }
+        bool acts = false;
+        msvl_walk(file->body, &(MsvlVisitor){note_action, NULL, &acts});
+        PUSH(&lasting, *(acts ? &acting : &paths), file->path);
+    }
+    FOR_EACH (path, acting)
+        PUSH(&lasting, paths, path);
+    return read_files(paths, &options->read);
+}
+
 MsvlFile *load_unchecked(const Options *options, bool *is_new)
 {
     Inputs inputs;
@@ -18,14 +51,9 @@ MsvlFile *load_unchecked(const Options *options, bool *is_new)
         return link_program(&(LinkRequest){inputs.units, options->main, options->libraries,
                                            options->library_folders,
                                            options->command != COMMAND_LINK});
-    MsvlFile *program = inputs.programs.items[0];
-    if (inputs.programs.count > 1 || inputs.units.count) {
-        report_error((Place){.file = program->path},
-                     "is a whole program, and cannot be linked with other inputs");
-        if (program->kind == MSVL_FOREIGN)
-            report_note(NOWHERE, "a hand-written program names its other files with 'include'");
+    MsvlFile *program = whole_program(&inputs, options);
+    if (!program)
         return NULL;
-    }
     FOR_EACH (library, options->libraries)
         PUSH(&lasting, program->libraries, library);
     FOR_EACH (folder, options->library_folders)

@@ -302,6 +302,26 @@ static void warn_of_shadowed(const Linker *linker, const Definition *definition)
         }
 }
 
+/* The first weak definition wins, but a folder does not tell which came first. */
+static void warn_of_weak_rival(const Linker *linker, const Definition *definition)
+{
+    const Symbol *symbol = definition->global.symbol;
+    Name name = symbol_link_name(symbol);
+    if (!definition->is_reached || !symbol->is_weak ||
+        reach_lookup(linker, definition->unit, name) != definition)
+        return;
+    Place place = definition_place(definition);
+    FOR_EACH (other, linker_offers(linker, name)) {
+        Place rival = definition_place(other);
+        if (other->unit->is_taken && other->unit->standing == UNIT_FOUND &&
+            (rival.line != place.line || rival.file != place.file)) {
+            report_warning(place, "taking this weak definition of '%s'", symbol->c_name);
+            report_note(rival, "not this one; to choose, name the units in the order of the link");
+            return;
+        }
+    }
+}
+
 static bool is_root(const Linker *linker, const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
@@ -354,5 +374,6 @@ void reach_program(Linker *linker)
             FOR_EACH (definition, unit->definitions) {
                 report_duplicates(linker, definition);
                 warn_of_shadowed(linker, definition);
+                warn_of_weak_rival(linker, definition);
             }
 }

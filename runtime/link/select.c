@@ -276,6 +276,10 @@ static void take_required(Selection *selection)
         Definition *choice = nearest(linker, rivals);
         if (rivals.count == 1 || (choice && is_vouched_for(linker, choice->unit)))
             take(selection, choice->unit);
+        else if (rivals.count && !linker->holds_several_programs &&
+                 definition_strength(rivals.items[0]) == STRENGTH_COMMON)
+            FOR_EACH (rival, rivals) /* they are all one variable */
+                take(selection, rival->unit);
         else if (rivals.count)
             selection->required.items[kept++] = need;
     }

@@ -42,7 +42,7 @@ def test_help_and_version():
 ])
 def test_a_mistake_is_an_error(tmp_path, line, message):
     write(tmp_path / "a.m", "skip")
-    write(tmp_path / "b.m", "skip")
+    write(tmp_path / "b.m", "//@ c2m program 1 mc\nskip")
     (tmp_path / "empty").mkdir()
     assert message in c2m(*line.split(), cwd=tmp_path, status=2).stderr
 
@@ -58,6 +58,12 @@ def test_check_reports_every_file(tmp_path):
              for name, text in (("a.m", "x:=1"), ("b.m", "skip"), ("c.m", "y:=1"))]
     errors = c2m("check", *files, status=2).stderr
     assert "a.m:1" in errors and "c.m:1" in errors and "b.m" not in errors
+
+
+def test_hand_written_files_make_one_program(tmp_path):
+    main = write(tmp_path / "main.m", "extern int g; extern function f(); f(); output(g)")
+    library = write(tmp_path / "library.m", "int g<==3 and skip; function f() { g:=g+1 }")
+    assert c2m("run", "-O0", main, library).stdout == "4"
 
 
 def test_flags_load_the_plugin_from_any_folder(tmp_path):

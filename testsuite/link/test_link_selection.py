@@ -67,6 +67,15 @@ def test_a_stray_constructor_is_never_passed_over_in_silence(tmp_path):
     assert "enrol" not in done.stdout and "'enrol' will not run" in done.stderr
 
 
+def test_of_two_weak_definitions_the_first_wins(tmp_path):
+    weak = "__attribute__((weak)) "
+    compile_all(tmp_path, {"a.c": weak + value(1) + "int a;",
+                           "main.c": weak + value(2) + "extern int a; int *p = &a;" + MAIN})
+    assert chosen(tmp_path, "out/main.m", "out/a.m") == (2, "")
+    number, warnings = chosen(tmp_path, "out")
+    assert number == 1 and "taking this weak definition" in warnings
+
+
 def test_the_variant_of_a_source_compiled_twice(tmp_path):
     write(tmp_path / "v.c", value("N"))
     write(tmp_path / "main.c", MAIN)
