@@ -264,6 +264,19 @@ static void visit(Threader *threader, int index)
     }
 }
 
+/* Nested branches end in a chain of jumps, which each edge would otherwise follow anew. */
+static void shorten_jumps(Flow *flow)
+{
+    for (int index = flow->nodes.count - 1; index >= 0; index--) {
+        Node *jump = flow->nodes.items[index];
+        if (jump->kind != NODE_JUMP)
+            continue;
+        const Node *target = flow->nodes.items[flow->places.items[jump->labels[0]]];
+        if (target->kind == NODE_JUMP)
+            jump->labels[0] = target->labels[0];
+    }
+}
+
 void flow_thread_jumps(Flow *flow)
 {
     int words = flow->nodes.count / 64 + 1;
@@ -273,6 +286,7 @@ void flow_thread_jumps(Flow *flow)
         .stale = NEW_ARRAY(&flow->arena, uint64_t, words),
         .work = WORK_FOR_ANY + (long)WORK_PER_NODE * flow->nodes.count,
     };
+    shorten_jumps(flow);
     choose_flags(&threader);
     merge_into(&threader, 0, threader.anything);
     for (bool has_visited = true; has_visited;) {
