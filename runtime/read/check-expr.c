@@ -8,6 +8,8 @@ enum { FEW_MEMBERS = 32 };
 
 const char *type_text(const Type *type)
 {
+    if (errors_are_muted())
+        return "";
     Buffer text = {0};
     msvl_print_type(&text, type, NULL, DIALECT_MC);
     Name name = intern(buffer_text(&text));
@@ -42,8 +44,8 @@ bool check_object(Place place, const Type *type)
 
 bool check_descend(Checker *checker, Place place)
 {
-    if (checker->depth >= MAX_NESTING && !checker->is_too_deep) {
-        report_error(place, "nesting exceeds the limit of %d levels", MAX_NESTING);
+    if (checker->depth >= nesting_limit && !checker->is_too_deep) {
+        report_error(place, "nesting exceeds the limit of %d levels", nesting_limit);
         checker->is_too_deep = true;
     }
     checker->depth += !checker->is_too_deep;

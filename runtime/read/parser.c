@@ -110,10 +110,10 @@ int64_t expect_number(Parser *parser, int64_t most)
 
 void descend(Parser *parser)
 {
-    if (++parser->depth <= MAX_NESTING)
+    if (++parser->depth <= nesting_limit)
         return;
     fail(parser, parser->in.at,
-         intern_printf("nesting exceeds the limit of %d levels", MAX_NESTING), NULL);
+         intern_printf("nesting exceeds the limit of %d levels", nesting_limit), NULL);
     parser->is_lost = true;
 }
 

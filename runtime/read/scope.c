@@ -1,7 +1,6 @@
 /* Declares and binds names. */
 #include "read/scope.h"
 
-#include "msvl/names.h"
 #include "read/check.h"
 #include "read/diagnostic.h"
 #include "read/library.h"
@@ -201,9 +200,10 @@ Symbol *scope_declare(Scopes *scopes, Declared declared)
 
 static bool is_flag(Name name)
 {
-    static const char *const flags[] = {"break", "continue", "return", "switch"};
+    static const char *const flags[] = {"break",  "continue", "return",
+                                        "switch", "break$",   "switch$"};
     for (int i = 0; i < COUNT_OF(flags); i++)
-        if (strcmp(name_stem(name), flags[i]) == 0)
+        if (strcmp(name, flags[i]) == 0)
             return true;
     return false;
 }

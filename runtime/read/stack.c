@@ -8,8 +8,11 @@
 #include <signal.h>
 #include <stdbool.h>
 #include <string.h>
+#include <sys/resource.h>
 
-enum { STACK_BYTES = 1 << 30 };
+enum { MOST_BYTES = 1 << 30, MOST_LEVELS = 250000 };
+
+int nesting_limit = MOST_LEVELS;
 
 typedef struct Job {
     int (*run)(void *context);
@@ -29,6 +32,16 @@ static void *start(void *argument)
     return NULL;
 }
 
+/* Under `ulimit -v`, most of the addresses are left to the heap. */
+static size_t stack_bytes(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur / 4 >= MOST_BYTES)
+        return MOST_BYTES;
+    nesting_limit = (int)(limit.rlim_cur / 4 * MOST_LEVELS / MOST_BYTES);
+    return limit.rlim_cur / 4;
+}
+
 int on_large_stack(int (*job)(void *context), void *context)
 {
     if (is_large)
@@ -41,11 +54,11 @@ int on_large_stack(int (*job)(void *context), void *context)
     pthread_attr_t attributes;
     pthread_t thread;
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    pthread_attr_setstacksize(&attributes, stack_bytes());
     int failure = pthread_create(&thread, &attributes, start, &work);
     pthread_attr_destroy(&attributes);
     if (failure)
-        internal_fault("cannot reserve 1 GiB of addresses for the stack: %s", strerror(failure));
+        internal_fault("cannot start a thread with a large stack: %s", strerror(failure));
     pthread_join(thread, NULL);
     pthread_sigmask(SIG_SETMASK, &work.blocked, NULL);
     return work.result;

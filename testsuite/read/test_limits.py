@@ -1,6 +1,6 @@
 """Large and deep programs are read, and those past the stated limits are refused."""
 import pytest
-from harness import c2m, write
+from harness import C2M, c2m, run, write
 
 NESTING = 250_000
 
@@ -26,6 +26,12 @@ def test_nesting(tmp_path, shape):
     assert check(tmp_path, "int x; " + SHAPES[shape](NESTING - 10), 0) == ""
     stderr = check(tmp_path, "int x; " + SHAPES[shape](NESTING + 10), 2)
     assert stderr.count("error:") == 1 and f"limit of {NESTING} levels" in stderr
+
+
+def test_few_addresses_lower_the_nesting_limit(tmp_path):
+    text = write(tmp_path / "t.m", "int x; " + SHAPES["blocks"](NESTING - 10))
+    result = run("prlimit", f"--as={2**30}", C2M, "check", text, status=2)
+    assert f"limit of {NESTING // 4} levels" in result.stderr
 
 
 def test_long_lists_have_no_limit(tmp_path):
