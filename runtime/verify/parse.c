@@ -9,10 +9,10 @@
 
 #include "read/diagnostic.h"
 #include "read/lexer.h"
+#include "read/suggest.h"
 #include "support/buffer.h"
 #include "verify/remark.h"
 #include "verify/resolve.h"
-#include "verify/suggest.h"
 
 #include <ctype.h>
 #include <string.h>

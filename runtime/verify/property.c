@@ -103,11 +103,12 @@ static TermKind logical_kind(const Term *term)
     return term->kind;
 }
 
-/* Whether the operator can tell a run from one that repeats some of its states. */
+/* Whether the operator can tell a run from one that repeats some of its states. Chop-star can,
+   since `(false)#` is `empty`. */
 static bool counts_steps(TermKind kind)
 {
     return kind == TERM_LENGTH || kind == TERM_MORE || kind == TERM_NEXT ||
-           kind == TERM_WEAK_NEXT || kind == TERM_KEEP || kind == TERM_HALT ||
+           kind == TERM_WEAK_NEXT || kind == TERM_KEEP || kind == TERM_HALT || kind == TERM_STAR ||
            kind == TERM_PROJECTION;
 }
 

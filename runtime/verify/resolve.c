@@ -3,9 +3,9 @@
 #include "verify/resolve.h"
 
 #include "read/diagnostic.h"
+#include "read/suggest.h"
 #include "support/file.h"
 #include "verify/remark.h"
-#include "verify/suggest.h"
 
 #include <ctype.h>
 #include <dlfcn.h>

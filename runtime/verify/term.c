@@ -2,7 +2,7 @@
 #include "verify/term.h"
 
 #include "read/diagnostic.h"
-#include "verify/suggest.h"
+#include "read/suggest.h"
 
 #include <string.h>
 

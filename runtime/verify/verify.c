@@ -62,7 +62,7 @@ static PropertyText find_property(const Options *options, const MsvlFile *file)
 
 static bool save(Name path, Buffer *text)
 {
-    bool is_saved = write_output(path, text);
+    bool is_saved = write_output(path, text) == 0;
     buffer_release(text);
     return is_saved;
 }

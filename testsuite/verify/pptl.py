@@ -10,7 +10,7 @@ ATOMS = "pqr"
 CONSTANTS = ["true", "false", "empty", "more", "skip"]
 UNARY = ["!", "!", "next", "w_next", "#", "#", "som", "alw", "fin", "keep", "halt"]
 BINARY = ["and", "or", "->", "<->", ";", ";", "until"]
-TIMED = {"empty", "more", "skip", "len", "next", "w_next", "keep", "halt", "prj"}
+TIMED = {"empty", "more", "skip", "len", "next", "w_next", "keep", "halt", "#", "prj"}
 
 
 def projection_holds(parts, projected, run):

@@ -129,3 +129,9 @@ def test_an_implication_whose_premise_never_held_is_pointed_out(players, formula
 def test_an_unmet_obligation_is_traced_to_its_origin(players, formula, run, state):
     report, _ = play(players, formula, run)
     assert [obligation["state"] for obligation in report["obligations"]] == [state]
+
+
+@pytest.mark.parametrize("formula", ["(p)#", "empty", "!more", "w_next(p)", "keep(p)", "halt(!p)"])
+def test_a_repeated_state_counts_though_nothing_changes(players, formula):
+    assert play(players, formula, "0", is_linked=True)[0]["verdict"] == "holds"
+    assert play(players, formula, "00", is_linked=True)[0]["verdict"] == "violated"

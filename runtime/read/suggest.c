@@ -1,5 +1,5 @@
 /* Nearness is the number of insertions, deletions, substitutions and swaps of letters. */
-#include "verify/suggest.h"
+#include "read/suggest.h"
 
 #include "support/arena.h"
 
