@@ -1,0 +1,213 @@
+/* Pass `gotos`. Removes S_GOTO and S_LABEL, with one variable and in linear size.
+
+   Labels are numbered in text order, so those inside a statement form a range. A goto sets goto$ to
+   the number of its label, and the label clears it. In between, control travels by ordinary means:
+   guards skip statements, loops end or go round, and an `if` or a switch takes the branch whose
+   range holds the number. Counting the gotos that travel past each point tells where no guard is
+   needed. Needs a loop around each backward goto and its label. */
+#include "rewrite/ancestry.h"
+
+/* The gotos that pass the borders of a statement or a block, and the labels in it. */
+typedef struct Traffic {
+    int enters, leaves;
+    int lowest, highest; /* 0 when there is no label */
+} Traffic;
+
+typedef struct Survey {
+    Traffic *of;   /* by Stmt.first; a case has that of its body */
+    int *returns;  /* by Stmt.first: the gotos that go round this loop */
+    int *arrivals; /* by the Stmt.first of its first statement: the gotos forward within a block */
+    int labels;
+    Expr *flag;
+} Survey;
+
+static void add(Traffic *sum, Traffic part)
+{
+    sum->enters += part.enters;
+    sum->leaves += part.leaves;
+    sum->lowest = sum->lowest ? sum->lowest : part.lowest;
+    sum->highest = part.highest ? part.highest : sum->highest;
+}
+
+/* Finds where the goto stops leaving statements and starts entering them. */
+static void note_turn(Survey *survey, Ancestry *level, const Label *label)
+{
+    level = ancestry_shared_with(level, label);
+    if (!ancestry_is_backward(level, label)) {
+        survey->arrivals[level->block.items[0]->first]++;
+        return;
+    }
+    while (level->owner && level->owner->kind != S_LOOP)
+        level = level->outer;
+    if (!level->owner)
+        internal_fault("no loop holds a backward goto");
+    survey->returns[level->owner->first]++;
+}
+
+static Traffic traffic_of(const Survey *survey, Block block)
+{
+    Traffic sum = {0};
+    FOR_EACH (stmt, block)
+        add(&sum, survey->of[stmt->first]);
+    int inner = block.count ? survey->arrivals[block.items[0]->first] : 0;
+    sum.enters -= inner;
+    sum.leaves -= inner;
+    return sum;
+}
+
+static Traffic survey_block(Survey *survey, Block block, Stmt *owner, Ancestry *outer)
+{
+    Ancestry level = {.owner = owner, .block = block, .outer = outer};
+    FOR_EACH (stmt, block) {
+        Traffic *own = &survey->of[stmt->first];
+        level.index = stmt_index;
+        if (stmt->kind == S_GOTO) {
+            own->leaves = 1;
+            note_turn(survey, &level, stmt->label);
+        } else if (stmt->kind == S_LABEL && stmt->label->uses) {
+            own->enters = stmt->label->uses;
+            own->lowest = own->highest = stmt->label->number = ++survey->labels;
+        } else if (stmt->kind == S_SWITCH) {
+            FOR_EACH (arm, stmt->body)
+                add(own, survey->of[arm->first] = survey_block(survey, arm->body, stmt, &level));
+        } else {
+            add(own, survey_block(survey, stmt->body, stmt, &level));
+            add(own, survey_block(survey, stmt->otherwise, stmt, &level));
+            own->enters -= survey->returns[stmt->first];
+            own->leaves -= survey->returns[stmt->first];
+        }
+    }
+    return traffic_of(survey, block);
+}
+
+static Expr *flag_is(const Survey *survey, Operator op, int number)
+{
+    return ir_binary(op, survey->flag, ir_int(number));
+}
+
+static Expr *seeks(const Survey *survey, Traffic traffic)
+{
+    if (traffic.lowest == traffic.highest)
+        return flag_is(survey, OP_EQ, traffic.lowest);
+    return ir_binary(OP_AND, flag_is(survey, OP_GE, traffic.lowest),
+                     flag_is(survey, OP_LE, traffic.highest));
+}
+
+/* A condition that takes the gotos for `wanted` into their block, and keeps `others` out. */
+static Expr *steered(const Survey *survey, Expr *condition, Traffic wanted, bool has_others)
+{
+    if (!has_others)
+        return wanted.enters ? ir_binary(OP_OR, flag_is(survey, OP_NE, 0), condition) : condition;
+    condition = ir_binary(OP_AND, flag_is(survey, OP_EQ, 0), condition);
+    return wanted.enters ? ir_binary(OP_OR, condition, seeks(survey, wanted)) : condition;
+}
+
+/* Sets the selector of a switch to a value that picks the case with the label. */
+static void emit_selection(const Survey *survey, const Stmt *choice, Block *out)
+{
+    FOR_EACH (arm, choice->body) {
+        Traffic traffic = survey->of[arm->first];
+        if (!traffic.enters)
+            continue;
+        Block select = {0};
+        emit_assign(&select, choice->value,
+                    arm->ranges.count ? arm->ranges.items[0].low : unlisted_value(choice), arm->place);
+        out = &emit_if(out, seeks(survey, traffic), select, (Block){0}, choice->place)->otherwise;
+    }
+}
+
+static Block rewritten(const Survey *survey, Block block);
+
+static void rewrite_loop(const Survey *survey, Stmt *loop)
+{
+    Traffic body = traffic_of(survey, loop->body);
+    Traffic wanted = body;
+    if (loop->tests_last) /* its first round needs no invitation */
+        wanted.enters = survey->returns[loop->first];
+    loop->value = steered(survey, loop->value, wanted, survey->of[loop->first].leaves);
+    loop->body = rewritten(survey, loop->body);
+    if (body.leaves && loop->otherwise.count) {
+        Block step = {0};
+        emit_if(&step, flag_is(survey, OP_EQ, 0), loop->otherwise, (Block){0}, loop->place);
+        loop->otherwise = step;
+    }
+}
+
+static void emit_rewritten(const Survey *survey, Stmt *stmt, Block *out)
+{
+    switch (stmt->kind) {
+    case S_GOTO:
+        emit_assign(out, survey->flag, ir_int(stmt->label->number), stmt->place);
+        return;
+    case S_LABEL:
+        if (stmt->label->uses)
+            emit_assign(out, survey->flag, ir_int(0), stmt->place);
+        return;
+    case S_IF:
+        stmt->value = steered(survey, stmt->value, traffic_of(survey, stmt->body),
+                              traffic_of(survey, stmt->otherwise).enters);
+        stmt->body = rewritten(survey, stmt->body);
+        stmt->otherwise = rewritten(survey, stmt->otherwise);
+        break;
+    case S_LOOP:
+        rewrite_loop(survey, stmt);
+        break;
+    case S_SWITCH:
+        emit_selection(survey, stmt, out);
+        FOR_EACH (arm, stmt->body)
+            arm->body = rewritten(survey, arm->body);
+        break;
+    default:
+        break;
+    }
+    PUSH(&scratch, *out, stmt);
+}
+
+static Expr *guard_for(const Survey *survey, Traffic traffic, bool is_fallen_into)
+{
+    if (!traffic.enters)
+        return flag_is(survey, OP_EQ, 0);
+    if (!is_fallen_into)
+        return seeks(survey, traffic);
+    if (traffic.lowest == 1)
+        return flag_is(survey, OP_LE, traffic.highest);
+    return ir_binary(OP_OR, flag_is(survey, OP_EQ, 0), seeks(survey, traffic));
+}
+
+static Block rewritten(const Survey *survey, Block block)
+{
+    Block out = {0}, *into = &out;
+    int travelling = traffic_of(survey, block).enters;
+    bool needs_guard = travelling, is_fallen_into = true;
+    FOR_EACH (stmt, block) {
+        Traffic traffic = survey->of[stmt->first];
+        if (needs_guard || traffic.enters) {
+            into = &out;
+            if (travelling > traffic.enters)
+                into = &emit_if(&out, guard_for(survey, traffic, is_fallen_into), (Block){0},
+                                (Block){0}, stmt->place)
+                            ->body;
+        }
+        emit_rewritten(survey, stmt, into);
+        travelling += traffic.leaves - traffic.enters;
+        needs_guard = traffic.leaves;
+        is_fallen_into = stmt->flow.may_end;
+    }
+    return out;
+}
+
+void lower_gotos(Function *function)
+{
+    if (!ir_may_hold(S_LABEL) || !function->body.count)
+        return;
+    flow_analyse(function->body);
+    int count = LAST(function->body)->last + 1;
+    Survey survey = {.of = NEW_ARRAY(&scratch, Traffic, count),
+                     .returns = NEW_ARRAY(&scratch, int, count),
+                     .arrivals = NEW_ARRAY(&scratch, int, count),
+                     .flag = ir_local("goto$", type_basic(TY_INT))};
+    survey_block(&survey, function->body, NULL, NULL);
+    function->body = rewritten(&survey, function->body);
+    if (survey.labels)
+        function->goto_flag = survey.flag->variable.symbol;
+}

@@ -1,0 +1,314 @@
+/* Pass `initialisers`. MSVL's braces take values in order, with no designator, and know nothing of
+   views. What they can say stays in the declaration; the rest becomes assignments. Removes E_LIST
+   from all but declarations. Needs pure expressions. */
+#include "rewrite/passes.h"
+
+#include "ir/layout.h"
+#include "msvl/print.h"
+
+/* Braces would rather spell this many zeros in a row than leave the next value to an assignment. */
+enum { LONGEST_GAP = 64 };
+
+/* The list for one object. `rest` takes what it cannot say; without that, it just fails. */
+typedef struct Braces {
+    Block *rest;
+    Place place;
+    bool must_be_full; /* MC does not clear what a local's list leaves out */
+    bool has_failed;
+} Braces;
+
+static Expr *part_of(Expr *object, Designator designator)
+{
+    Expr *part = object->type->kind == TY_ARRAY
+                     ? ir_index(object, ir_integer(type_basic(TY_LONG), designator.index))
+                     : ir_member(object, designator.field);
+    return object->is_volatile ? ir_volatile(part) : part;
+}
+
+static Expr *string_as_list(const Expr *string, Type *type)
+{
+    Expr *list = ir_list(type);
+    for (size_t i = 0; i < string->string.length; i++)
+        if (!type->length || (int64_t)i < type->length)
+            ir_list_add(list, at_index((int64_t)i),
+                        ir_integer(type->target, string->string.bytes[i]));
+    return list;
+}
+
+/* The same list, with its constant bit-fields gathered into the members that store them. */
+static Expr *with_storage(Expr *list)
+{
+    if (list->type->kind != TY_STRUCT || !list->type->record->views.count)
+        return list;
+    const Record *record = list->type->record;
+    Expr **values = NEW_ARRAY(&scratch, Expr *, record->members.count);
+    FOR_EACH (value, list->list.arguments) {
+        const Field *field = list->list.designators[value_index].field;
+        if (field->is_view && (!field->width || value->kind != E_INTEGER))
+            return list;
+        BitSlices slices = field->width ? layout_slices(record, field) : (BitSlices){0};
+        FOR_EACH (member, record->members) {
+            Expr **known = &values[member_index];
+            if (member == field)
+                *known = value;
+            FOR_EACH (slice, slices) {
+                WideBits bits = (WideBits)value->integer >> slice.in_value;
+                bits = (bits & (((WideBits)1 << slice.width) - 1)) << slice.in_storage;
+                if (slice.storage == member)
+                    *known = ir_integer(member->type, (*known ? (*known)->integer : 0) | (Wide)bits);
+            }
+        }
+    }
+    Expr *stored = ir_list(list->type);
+    FOR_EACH (member, record->members)
+        if (values[member_index])
+            ir_list_add(stored, at_field(member), values[member_index]);
+    return stored;
+}
+
+static int64_t count_of_parts(const Type *type)
+{
+    return type->kind == TY_ARRAY ? type->length : type->record->members.count;
+}
+
+/* Whether assigning its values leaves no part of the object as it was. */
+static bool is_full(Expr *value)
+{
+    if (value->kind != E_LIST)
+        return true;
+    value = with_storage(value);
+    FOR_EACH (part, value->list.arguments)
+        if (!is_full(part) || (value->type->kind == TY_STRUCT &&
+                               value->list.designators[part_index].field->is_view))
+            return false;
+    return value->list.arguments.count == count_of_parts(value->type);
+}
+
+static void emit_parts(Block *out, Expr *object, Expr *value, bool skips_zeros, Place place)
+{
+    if (skips_zeros && ir_is_zero(value))
+        return;
+    if (value->kind == E_STRING && object->type->length <= (int64_t)value->string.length)
+        value = string_as_list(value, object->type);
+    if (value->kind != E_LIST) {
+        emit_assign(out, object, value, place);
+        return;
+    }
+    value = with_storage(value);
+    FOR_EACH (part, value->list.arguments)
+        emit_parts(out, part_of(object, value->list.designators[part_index]), part, skips_zeros,
+                   place);
+}
+
+static void leave_to_assignments(Braces *braces, Expr *object, Expr *value)
+{
+    if (braces->rest)
+        emit_parts(braces->rest, object, value, true, braces->place);
+    else
+        braces->has_failed = true;
+}
+
+static Designator designator_at(const Type *type, int64_t position)
+{
+    return type->kind == TY_ARRAY ? at_index(position)
+                                  : at_field(type->record->members.items[position]);
+}
+
+static Type *type_at(const Type *type, int64_t position)
+{
+    return type->kind == TY_ARRAY ? type->target : type->record->members.items[position]->type;
+}
+
+/* The shortest initialiser that gives zeros, or NULL if there is none: braces are never empty. */
+static Expr *shortest_zero(Type *type)
+{
+    if (!type_is_aggregate(type))
+        return ir_zero(type);
+    Expr *first = count_of_parts(type) ? shortest_zero(type_at(type, 0)) : NULL;
+    if (!first)
+        return NULL;
+    Expr *list = ir_list(type);
+    ir_list_add(list, designator_at(type, 0), first);
+    return list;
+}
+
+/* Fills the list with zeros up to that position. Returns whether it can. */
+static bool fill_to(Expr *list, int64_t position)
+{
+    int count = list->list.arguments.count;
+    if (position < count || position >= count_of_parts(list->type) ||
+        (list->type->kind == TY_ARRAY && position - count > LONGEST_GAP))
+        return false;
+    for (; count < position; count++) {
+        Expr *zero = shortest_zero(type_at(list->type, count));
+        if (!zero)
+            return false;
+        ir_list_add(list, designator_at(list->type, count), zero);
+    }
+    return true;
+}
+
+static int64_t position_of(const Expr *list, const Expr *so_far, int index)
+{
+    Designator designator = list->list.designators[index];
+    if (list->type->kind == TY_ARRAY)
+        return designator.index;
+    const Fields *members = &list->type->record->members;
+    for (int i = so_far->list.arguments.count; i < members->count; i++)
+        if (members->items[i] == designator.field)
+            return i;
+    return -1;
+}
+
+/* What the braces say of `object`, or NULL for nothing. */
+static Expr *braced(Braces *braces, Expr *object, Expr *value)
+{
+    Type *type = object->type;
+    if (value->kind == E_STRING) {
+        int64_t size = (int64_t)value->string.length + 1;
+        if (msvl_string_is_printable(value->string.bytes, value->string.length) &&
+            (braces->must_be_full ? size == type->length : size <= type->length))
+            return value;
+        braces->has_failed |= braces->must_be_full && size < type->length;
+        value = string_as_list(value, type);
+    }
+    if (value->kind != E_LIST) {
+        braces->has_failed |= type_is_aggregate(type);
+        return value;
+    }
+    braces->has_failed |= braces->must_be_full && !is_full(value);
+    value = with_storage(value);
+    int count = value->list.arguments.count;
+    while (!braces->must_be_full && count && ir_is_zero(value->list.arguments.items[count - 1]))
+        count--;
+
+    Expr *list = ir_list(type);
+    for (int i = 0; i < count && !braces->has_failed; i++) {
+        Expr *part = value->list.arguments.items[i];
+        Designator designator = value->list.designators[i];
+        if (!fill_to(list, position_of(value, list, i))) {
+            leave_to_assignments(braces, part_of(object, designator), part);
+            continue;
+        }
+        if (type_is_aggregate(part->type))
+            part = braced(braces, part_of(object, designator), part);
+        if (part)
+            ir_list_add(list, designator, part);
+    }
+    return list->list.arguments.count ? list : NULL;
+}
+
+/* MC's declaration of a function pointer has no room for an initialiser. */
+static bool is_function_pointer(const Type *type)
+{
+    while (type->kind == TY_ARRAY || type->kind == TY_POINTER)
+        type = type->target;
+    return type->kind == TY_FUNCTION;
+}
+
+void lower_static_initialiser(Variable *variable)
+{
+    Expr *object = ir_variable(variable->symbol), *value = variable->initial;
+    Braces braces = {.rest = &variable->setup, .place = variable->symbol->origin};
+    object->is_volatile = false;
+    if (!value)
+        return;
+    if (is_function_pointer(object->type)) {
+        leave_to_assignments(&braces, object, value);
+        variable->initial = NULL;
+    } else {
+        variable->initial = braced(&braces, object, value);
+    }
+    if (braces.has_failed)
+        reject("an initialiser that copies a struct or an array");
+    if (variable->initial)
+        variable->initial = without_views(variable->initial);
+
+    /* These assignments hold in one state, so none may read what another writes. */
+    Block setup = {0};
+    FOR_EACH (stmt, variable->setup) {
+        if (ir_is_bit_field(stmt->target))
+            reject("a bit-field that is initialised with an address");
+        Expr *bytes = stmt->value;
+        if (bytes->kind == E_STRING)
+            emit_parts(&setup, without_views(stmt->target), string_as_list(bytes, stmt->target->type),
+                       true, stmt->place);
+        else
+            emit_assign(&setup, without_views(stmt->target), without_views(bytes), stmt->place);
+    }
+    variable->setup = setup;
+}
+
+static bool mentions(const Expr *within, const Expr *variable)
+{
+    FOR_EACH_OPERAND (operand, within)
+        if (mentions(operand, variable))
+            return true;
+    return ir_equal(within, variable);
+}
+
+/* Makes the statement a declaration, if it can be one. */
+static bool declare(Stmt *stmt)
+{
+    if (stmt->kind != S_ASSIGN || !stmt->is_initialiser || is_function_pointer(stmt->target->type) ||
+        (stmt->value->traits & CALLS) || mentions(stmt->value, stmt->target))
+        return false;
+    Braces braces = {.must_be_full = true};
+    Expr *value = braced(&braces, stmt->target, stmt->value);
+    if (!value || braces.has_failed)
+        return false;
+    stmt->kind = S_DECLARE;
+    stmt->value = value;
+    return true;
+}
+
+static bool has_short_string(const Expr *value, const Type *type)
+{
+    if (value->kind == E_STRING)
+        return (int64_t)value->string.length + 1 < type->length;
+    if (value->kind == E_LIST)
+        FOR_EACH (part, value->list.arguments)
+            if (has_short_string(part, type->kind == TY_ARRAY
+                                           ? type->target
+                                           : value->list.designators[part_index].field->type))
+                return true;
+    return false;
+}
+
+static void rewrite(Stmt *stmt, Block *out, void *unused)
+{
+    (void)unused;
+    if (stmt->kind != S_ASSIGN || (stmt->value->kind != E_LIST && stmt->value->kind != E_STRING)) {
+        PUSH(&scratch, *out, stmt);
+        return;
+    }
+    Expr *object = stmt->target, *value = stmt->value;
+    bool clears = !is_full(value) || has_short_string(value, object->type) ||
+                  (ir_is_zero(value) && value->weight > 4);
+    if (clears && type_size(object->type))
+        emit(out, S_CALL, stmt->place)->value =
+            implied_call(ir_address(object), NULL, ir_sizeof(object->type));
+    Block parts = {0};
+    emit_parts(&parts, object, value, clears, stmt->place);
+    FOR_EACH (part, parts) {
+        const Expr *text = part->value;
+        if (text->kind == E_STRING && !msvl_string_is_printable(text->string.bytes, text->string.length))
+            for (size_t i = 0; i <= text->string.length; i++)
+                emit_assign(out, part_of(part->target, at_index((int64_t)i)),
+                            ir_int(text->string.bytes[i]), part->place);
+        else
+            PUSH(&scratch, *out, part);
+    }
+}
+
+void lower_initialisers(Function *function)
+{
+    /* A struct parameter is copied in before the body, so no declaration could read it. */
+    bool may_declare = true;
+    FOR_EACH (parameter, function->parameters)
+        may_declare &= parameter->type->kind != TY_STRUCT;
+    FOR_EACH (stmt, function->body)
+        if (!may_declare || !declare(stmt))
+            break;
+    ir_rewrite(&function->body, rewrite, NULL);
+}
