@@ -35,7 +35,8 @@ static Expr *value(const Atomic *atomic, int index)
 }
 
 /* The arguments beyond the intrinsic's own name a memory order. */
-static Expr *apply(const Atomic *atomic, Intrinsic intrinsic, int used, Expr *second = NULL, Expr *third = NULL)
+static Expr *apply(const Atomic *atomic, Intrinsic intrinsic, int used, Expr *second = NULL,
+                   Expr *third = NULL)
 {
     Expr *arguments[] = {used ? pointer(atomic, 0) : NULL, second, third};
     return ir_comma(effects_of_arguments(atomic->call, used), ir_intrinsic(intrinsic, arguments));
@@ -44,9 +45,11 @@ static Expr *apply(const Atomic *atomic, Intrinsic intrinsic, int used, Expr *se
 static Expr *import_update(const Atomic *atomic)
 {
     for (const Update &update : updates) {
-        if (is(atomic, "__atomic_fetch_%s", update.name) || is(atomic, "__sync_fetch_and_%s", update.name))
+        if (is(atomic, "__atomic_fetch_%s", update.name) ||
+            is(atomic, "__sync_fetch_and_%s", update.name))
             return apply(atomic, update.fetch, 2, value(atomic, 1));
-        if (!is(atomic, "__atomic_%s_fetch", update.name) && !is(atomic, "__sync_%s_and_fetch", update.name))
+        if (!is(atomic, "__atomic_%s_fetch", update.name) &&
+            !is(atomic, "__sync_%s_and_fetch", update.name))
             continue;
         Expr *operand = ir_save(value(atomic, 1));
         Expr *updated = ir_binary(update.op, apply(atomic, update.fetch, 2, operand), operand);
@@ -61,7 +64,8 @@ static Expr *import_compare_and_swap(const Atomic *atomic, bool gives_old_value)
 {
     Expr *expected = ir_addressed_temporary("expected$", atomic->type);
     Expr *before = ir_assign(expected, value(atomic, 1));
-    Expr *swap = apply(atomic, RT_atomic_compare_exchange, 3, ir_address(expected), value(atomic, 2));
+    Expr *swap =
+        apply(atomic, RT_atomic_compare_exchange, 3, ir_address(expected), value(atomic, 2));
     return ir_comma(before, gives_old_value ? ir_comma(swap, expected) : swap);
 }
 
@@ -81,7 +85,8 @@ static Expr *import_operation(const Atomic *atomic)
         return apply(atomic, RT_atomic_compare_exchange, 3, pointer(atomic, 1), value(atomic, 2));
     if (is(atomic, "__sync_bool_compare_and_swap") || is(atomic, "__sync_val_compare_and_swap"))
         return import_compare_and_swap(atomic, is(atomic, "__sync_val_compare_and_swap"));
-    if (is(atomic, "__atomic_thread_fence") || is(atomic, "__atomic_signal_fence") || is(atomic, "__sync_synchronize"))
+    if (is(atomic, "__atomic_thread_fence") || is(atomic, "__atomic_signal_fence") ||
+        is(atomic, "__sync_synchronize"))
         return apply(atomic, RT_atomic_fence, 0);
     return import_update(atomic);
 }
@@ -95,7 +100,8 @@ Expr *import_atomic(tree call, const char *name)
     /* Other sizes are libatomic's work in the native program too. */
     bool takes_size = is(&atomic, "__atomic_load") || is(&atomic, "__atomic_store") ||
                       is(&atomic, "__atomic_exchange") || is(&atomic, "__atomic_compare_exchange");
-    if (name[2] == 'a' && (size == 16 || (!size && takes_size) || is(&atomic, "__atomic_is_lock_free")))
+    if (name[2] == 'a' &&
+        (size == 16 || (!size && takes_size) || is(&atomic, "__atomic_is_lock_free")))
         return NULL;
     Expr *result = size < 16 ? import_operation(&atomic) : NULL;
     if (!result)

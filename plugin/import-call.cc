@@ -112,11 +112,13 @@ static Expr *import_plain_call(tree call)
     Exprs arguments = {};
     for (int i = 0; i < count; i++)
         PUSH(&scratch, arguments,
-             import_argument(CALL_EXPR_ARG(call, i), hidden + i < named.count ? &named.items[hidden + i] : NULL));
+             import_argument(CALL_EXPR_ARG(call, i),
+                             hidden + i < named.count ? &named.items[hidden + i] : NULL));
     Type *result = import_type(TREE_TYPE(call));
     if (hidden && !result->record->is_complete)
         reject("a call whose result has an incomplete type");
-    return ir_call(hidden ? result : signature->target, ir_cast(type_pointer(signature), callee), arguments);
+    return ir_call(hidden ? result : signature->target, ir_cast(type_pointer(signature), callee),
+                   arguments);
 }
 
 Expr *import_call(tree call)

@@ -152,7 +152,8 @@ Expr *import_constant(tree constant)
     case STRING_CST:
         return import_string(constant);
     case COMPLEX_CST: {
-        Expr *parts[] = {import_expr(TREE_REALPART(constant)), import_expr(TREE_IMAGPART(constant))};
+        Expr *parts[] = {import_expr(TREE_REALPART(constant)),
+                         import_expr(TREE_IMAGPART(constant))};
         return parts_join(type, parts);
     }
     case VECTOR_CST: {
@@ -170,7 +171,8 @@ Expr *import_initial(Type *type, tree value)
 {
     if (type_is_scalar(type))
         return ir_cast(type, import_expr(value));
-    if (TREE_CODE(value) == COMPOUND_LITERAL_EXPR && DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value)))
+    if (TREE_CODE(value) == COMPOUND_LITERAL_EXPR &&
+        DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value)))
         value = DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value));
     if (type->kind == TY_STRUCT && type->record->is_row) {
         Field *array = type->record->members.items[0];

@@ -67,16 +67,19 @@ static Expr *import_bytes(tree expr)
 {
     Type *type = import_type(TREE_TYPE(expr));
     Expr *whole = operand(expr, 0);
-    int64_t width = tree_to_shwi(TREE_OPERAND(expr, 1)), position = tree_to_shwi(TREE_OPERAND(expr, 2));
+    int64_t width = tree_to_shwi(TREE_OPERAND(expr, 1)),
+            position = tree_to_shwi(TREE_OPERAND(expr, 2));
     if (type_is_integer(whole->type) && type_is_integer(type))
-        return ir_wrapped(ir_cast(type, ir_binary(OP_SHR, whole, ir_int((int)position))), (int)width);
+        return ir_wrapped(ir_cast(type, ir_binary(OP_SHR, whole, ir_int((int)position))),
+                          (int)width);
     if (position % 8 || width != 8 * type_size(type) || !type_is_aggregate(whole->type))
         reject("a range of bits that GCC has folded out of an object");
     if (whole->type->kind == TY_STRUCT)
         FOR_EACH (member, whole->type->record->members)
             if (member->offset == position / 8 && type_equal(member->type, type))
                 return ir_member(whole, member);
-    return ir_object_at(type, ir_offset(byte_address(whole), ir_integer(type_basic(TY_LONG), position / 8)));
+    return ir_object_at(
+        type, ir_offset(byte_address(whole), ir_integer(type_basic(TY_LONG), position / 8)));
 }
 
 static Expr *import_address(tree expr)
@@ -100,7 +103,8 @@ static Expr *import_assignment(tree expr)
         return ir_assign(target, import_initial(target->type, TREE_OPERAND(expr, 1)));
     target = ir_stable_lvalue(target);
     Expr *source = ir_address(operand(expr, 1));
-    return ir_comma(implied_call(ir_address(target), source, import_expr(TYPE_SIZE_UNIT(type))), target);
+    return ir_comma(implied_call(ir_address(target), source, import_expr(TYPE_SIZE_UNIT(type))),
+                    target);
 }
 
 static Expr *import_increment(tree expr)
@@ -142,11 +146,13 @@ static Shared evaluate_into_slot(tree expr)
         reject("a value of variable size");
     bool writes_slot = initial && VOID_TYPE_P(TREE_TYPE(initial));
     if (writes_slot && TREE_CODE(initial) == BIND_EXPR && !TREE_ADDRESSABLE(slot))
-        map_put(&scratch, &importer.locals, key_of(slot), ir_temporary("t$", import_type(TREE_TYPE(slot))));
+        map_put(&scratch, &importer.locals, key_of(slot),
+                ir_temporary("t$", import_type(TREE_TYPE(slot))));
     Expr *variable = import_variable(slot);
     if (!initial)
         return Shared{NULL, variable, 0};
-    return Shared{writes_slot ? import_expr(initial) : ir_assign(variable, import_initial(variable->type, initial)),
+    return Shared{writes_slot ? import_expr(initial)
+                              : ir_assign(variable, import_initial(variable->type, initial)),
                   variable, 0};
 }
 
@@ -156,7 +162,8 @@ static Shared evaluate_literal(tree expr)
     Expr *variable = import_variable(declaration);
     if (is_global_var(declaration) || !DECL_INITIAL(declaration))
         return Shared{NULL, variable, 0};
-    return Shared{ir_assign(variable, import_initial(variable->type, DECL_INITIAL(declaration))), variable, 0};
+    return Shared{ir_assign(variable, import_initial(variable->type, DECL_INITIAL(declaration))),
+                  variable, 0};
 }
 
 static Expr *import_shared(tree expr)
@@ -167,7 +174,8 @@ static Expr *import_shared(tree expr)
         if (TREE_CODE(expr) == SAVE_EXPR)
             shared->value = ir_save(operand(expr, 0));
         else
-            *shared = (TREE_CODE(expr) == TARGET_EXPR ? evaluate_into_slot : evaluate_literal)(expr);
+            *shared =
+                (TREE_CODE(expr) == TARGET_EXPR ? evaluate_into_slot : evaluate_literal)(expr);
         if (shared->evaluation)
             shared->evaluation = ir_save(ir_cast(type_basic(TY_VOID), shared->evaluation));
         shared->statement = importer.statement;
@@ -210,7 +218,8 @@ static Expr *import_pointer_difference(tree difference, tree size)
 {
     tree target = TREE_TYPE(TREE_TYPE(TREE_OPERAND(difference, 0)));
     Type *element = ir_element_type(import_type(target));
-    bool is_in_elements = size && tree_fits_shwi_p(size) && tree_to_shwi(size) == type_size(element);
+    bool is_in_elements =
+        size && tree_fits_shwi_p(size) && tree_to_shwi(size) == type_size(element);
     bool is_in_bytes = type_is_integer(element) && type_size(element) == 1;
     if (size && !is_in_elements)
         return NULL;
@@ -281,7 +290,8 @@ static Expr *import_node(tree expr)
     case INDIRECT_REF:
         return ir_object_at(import_type(TREE_TYPE(expr)), operand(expr, 0));
     case MEM_REF:
-        return ir_object_at(import_type(TREE_TYPE(expr)), ir_offset(operand(expr, 0), operand(expr, 1)));
+        return ir_object_at(import_type(TREE_TYPE(expr)),
+                            ir_offset(operand(expr, 0), operand(expr, 1)));
     case BIT_FIELD_REF:
         return import_bytes(expr);
     case REALPART_EXPR:

@@ -64,12 +64,12 @@ static Operator plain_operator(tree_code code)
         tree_code code;
         Operator op;
     } table[] = {
-        {PLUS_EXPR, OP_ADD},        {MINUS_EXPR, OP_SUB},      {MULT_EXPR, OP_MUL},
-        {EQ_EXPR, OP_EQ},           {NE_EXPR, OP_NE},          {LT_EXPR, OP_LT},
-        {LE_EXPR, OP_LE},           {GT_EXPR, OP_GT},          {GE_EXPR, OP_GE},
-        {TRUTH_ANDIF_EXPR, OP_AND}, {TRUTH_ORIF_EXPR, OP_OR},  {BIT_AND_EXPR, OP_BIT_AND},
+        {PLUS_EXPR, OP_ADD},        {MINUS_EXPR, OP_SUB},       {MULT_EXPR, OP_MUL},
+        {EQ_EXPR, OP_EQ},           {NE_EXPR, OP_NE},           {LT_EXPR, OP_LT},
+        {LE_EXPR, OP_LE},           {GT_EXPR, OP_GT},           {GE_EXPR, OP_GE},
+        {TRUTH_ANDIF_EXPR, OP_AND}, {TRUTH_ORIF_EXPR, OP_OR},   {BIT_AND_EXPR, OP_BIT_AND},
         {BIT_IOR_EXPR, OP_BIT_OR},  {BIT_XOR_EXPR, OP_BIT_XOR}, {LSHIFT_EXPR, OP_SHL},
-        {RSHIFT_EXPR, OP_SHR},      {TRUNC_DIV_EXPR, OP_DIV},  {EXACT_DIV_EXPR, OP_DIV},
+        {RSHIFT_EXPR, OP_SHR},      {TRUNC_DIV_EXPR, OP_DIV},   {EXACT_DIV_EXPR, OP_DIV},
         {RDIV_EXPR, OP_DIV},        {TRUNC_MOD_EXPR, OP_MOD},
     };
     for (const auto &entry : table)
@@ -132,7 +132,8 @@ static Expr *spelled_out(tree_code code, tree type, Expr *a, Expr *b)
     if (TYPE_UNSIGNED(type) && (code == FLOOR_DIV_EXPR || code == FLOOR_MOD_EXPR))
         return ir_binary(code == FLOOR_DIV_EXPR ? OP_DIV : OP_MOD, a, b);
     if (TYPE_UNSIGNED(type) && code == CEIL_DIV_EXPR)
-        return ir_binary(OP_ADD, ir_binary(OP_DIV, a, b), ir_binary(OP_NE, ir_binary(OP_MOD, a, b), ir_int(0)));
+        return ir_binary(OP_ADD, ir_binary(OP_DIV, a, b),
+                         ir_binary(OP_NE, ir_binary(OP_MOD, a, b), ir_int(0)));
     reject("an operator of the kind '%s'", get_tree_code_name(code));
 }
 
@@ -156,7 +157,9 @@ Expr *import_binary(tree_code code, tree gcc_type, Expr *left, Expr *right)
     }
     if (operator_gives_truth(op))
         return ir_cast(type, ir_binary(op, left, right));
-    Expr *result = ir_binary_in(type->kind == TY_POINTER ? type_basic(TY_ULONG) : type, op, left, right);
-    bool may_overflow = op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_SHL || op == OP_DIV;
+    Expr *result =
+        ir_binary_in(type->kind == TY_POINTER ? type_basic(TY_ULONG) : type, op, left, right);
+    bool may_overflow =
+        op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_SHL || op == OP_DIV;
     return may_overflow ? in_precision(gcc_type, result) : ir_cast(type, result);
 }

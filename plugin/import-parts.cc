@@ -20,7 +20,8 @@ static Operands import_operands(tree expr)
         Expr *whole = import_expr(TREE_OPERAND(expr, i));
         if (TREE_CODE(expr) == VEC_PERM_EXPR) /* it indexes them, so they need a place */
             whole = ir_node(E_SAVE, whole->type, whole, NULL);
-        operands.each[i] = (type_is_scalar(whole->type) ? ir_reusable : parts_reusable)(whole, &operands.before);
+        operands.each[i] =
+            (type_is_scalar(whole->type) ? ir_reusable : parts_reusable)(whole, &operands.before);
     }
     return operands;
 }
@@ -46,15 +47,18 @@ static Expr *result_part(tree expr, const Operands *operands, int index)
         return permuted(operands, index);
     Expr *first = part(operands, 0, index);
     if (code == VEC_COND_EXPR)
-        return ir_choice(first, part(operands, 1, index), ir_cast(import_type(type), part(operands, 2, index)));
+        return ir_choice(first, part(operands, 1, index),
+                         ir_cast(import_type(type), part(operands, 2, index)));
     if (code == CONJ_EXPR)
         return index ? import_unary(NEGATE_EXPR, type, first) : first;
-    if (CONVERT_EXPR_CODE_P(code) || code == VEC_DUPLICATE_EXPR || code == FLOAT_EXPR || code == FIX_TRUNC_EXPR)
+    if (CONVERT_EXPR_CODE_P(code) || code == VEC_DUPLICATE_EXPR || code == FLOAT_EXPR ||
+        code == FIX_TRUNC_EXPR)
         return first;
     if (UNARY_CLASS_P(expr))
         return import_unary(code, type, first);
     if (COMPARISON_CLASS_P(expr)) /* true is all ones */
-        return ir_unary(OP_NEGATE, import_binary(code, integer_type_node, first, part(operands, 1, index)));
+        return ir_unary(OP_NEGATE,
+                        import_binary(code, integer_type_node, first, part(operands, 1, index)));
     return import_binary(code, type, first, part(operands, 1, index));
 }
 
@@ -65,7 +69,8 @@ static Expr *compared_whole(tree expr, const Operands *operands)
                get_tree_code_name(TREE_CODE(expr)));
     Expr *equal = ir_int(1);
     for (int i = 0; i < parts_count(operands->each[0]->type); i++)
-        equal = ir_binary(OP_AND, equal, ir_binary(OP_EQ, part(operands, 0, i), part(operands, 1, i)));
+        equal =
+            ir_binary(OP_AND, equal, ir_binary(OP_EQ, part(operands, 0, i), part(operands, 1, i)));
     return TREE_CODE(expr) == EQ_EXPR ? equal : ir_not(equal);
 }
 
@@ -78,7 +83,8 @@ static Expr *import_complex_operation(tree expr, Type *type)
         return parts_join(type, operands);
     if (flag_complex_method != 2 && COMPLEX_FLOAT_TYPE_P(TREE_TYPE(expr)))
         reject("complex arithmetic by other rules than C's (-fcx-limited-range)");
-    return (TREE_CODE(expr) == MULT_EXPR ? complex_multiply : complex_divide)(operands[0], operands[1]);
+    return (TREE_CODE(expr) == MULT_EXPR ? complex_multiply : complex_divide)(operands[0],
+                                                                              operands[1]);
 }
 
 Expr *import_operation_on_parts(tree expr)

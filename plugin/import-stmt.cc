@@ -56,10 +56,12 @@ static void import_local(tree declaration, Block *out)
         if (DECL_INITIAL(declaration))
             reject("an initialiser for an object of variable size");
         importer.has_vla = true;
-        Expr *space = stack_space(import_expr(TYPE_SIZE_UNIT(type)), (int)DECL_ALIGN_UNIT(declaration));
+        Expr *space =
+            stack_space(import_expr(TYPE_SIZE_UNIT(type)), (int)DECL_ALIGN_UNIT(declaration));
         emit_with(out, S_EVALUATE, ir_assign(ir_address(variable), space));
     } else if (DECL_INITIAL(declaration)) {
-        Expr *assignment = ir_assign(variable, import_initial(variable->type, DECL_INITIAL(declaration)));
+        Expr *assignment =
+            ir_assign(variable, import_initial(variable->type, DECL_INITIAL(declaration)));
         assignment->is_initialiser = true;
         emit_with(out, S_EVALUATE, assignment);
     }
@@ -127,7 +129,8 @@ static void import_case(tree label, Block *out)
 
 static void import_return(tree value, Block *out)
 {
-    if (value && TREE_CODE(value) == MODIFY_EXPR && TREE_CODE(TREE_OPERAND(value, 0)) == RESULT_DECL) {
+    if (value && TREE_CODE(value) == MODIFY_EXPR &&
+        TREE_CODE(TREE_OPERAND(value, 0)) == RESULT_DECL) {
         Type *type = import_type(TREE_TYPE(TREE_TYPE(importer.function)));
         emit_with(out, S_RETURN, import_initial(type, TREE_OPERAND(value, 1)));
         return;
@@ -156,7 +159,8 @@ static void import_asm(tree stmt, Block *out)
     for (tree each = ASM_OUTPUTS(stmt); each; each = TREE_CHAIN(each)) {
         Expr *output = ir_stable_lvalue(import_expr(TREE_VALUE(each)));
         if (ir_location_traits(output) & NEEDS_STATEMENTS)
-            effects = ir_comma(effects, ir_address(ir_is_bit_field(output) ? output->left : output));
+            effects =
+                ir_comma(effects, ir_address(ir_is_bit_field(output) ? output->left : output));
         PUSH(&scratch, outputs, output);
     }
     for (tree each = ASM_INPUTS(stmt); each; each = TREE_CHAIN(each)) {
@@ -164,9 +168,11 @@ static void import_asm(tree stmt, Block *out)
         int tied = tied_output(each);
         if (tied >= 0 && tied < outputs.count) {
             input = ir_save(input);
-            if (type_size(input->type) < type_size(outputs.items[tied]->type) && !type_is_integer(input->type))
+            if (type_size(input->type) < type_size(outputs.items[tied]->type) &&
+                !type_is_integer(input->type))
                 reject("inline assembly that ties operands of different sizes");
-            stores = ir_comma(stores, ir_assign(outputs.items[tied], reinterpreted(outputs.items[tied]->type, input)));
+            stores = ir_comma(stores, ir_assign(outputs.items[tied],
+                                                reinterpreted(outputs.items[tied]->type, input)));
         }
         effects = ir_comma(effects, input);
     }
@@ -185,8 +191,8 @@ static void import_jump(StmtKind kind, unsigned jump, Block *out)
 bool is_statement(tree node)
 {
     tree_code code = TREE_CODE(node);
-    return STATEMENT_CLASS_P(node) || code == STATEMENT_LIST || code == BIND_EXPR || code == PREDICT_EXPR ||
- code == DEBUG_BEGIN_STMT;
+    return STATEMENT_CLASS_P(node) || code == STATEMENT_LIST || code == BIND_EXPR ||
+           code == PREDICT_EXPR || code == DEBUG_BEGIN_STMT;
 }
 
 static void import_expression_statement(tree expr, Block *out, Expr *result)

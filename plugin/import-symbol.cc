@@ -15,23 +15,107 @@ static Map global_by_key, global_by_name;
 /* Attributes that change nothing that MSVL could show, or that GCC has already put into the tree.
    `alias`, `weakref`, `constructor` and `destructor` are translated. */
 static const char *const known_attributes[] = {
-    "access", "alias", "aligned", "alloc_align", "alloc_size", "always_inline", "artificial",
-    "assume_aligned", "cf_check", "cleanup", "cold", "common", "const", "constructor", "copy",
-    "*dealloc", "deprecated", "designated_init", "destructor", "error", "externally_visible",
-    "flatten", "fn spec", "format", "format_arg", "function_return", "force_align_arg_pointer",
-    "gcc_struct", "gnu_inline", "hot", "indirect_branch", "leaf", "malloc", "may_alias", "mode",
-    "ms_struct", "no_address_safety_analysis", "no_icf", "no_instrument_function",
-    "no_profile_instrument_function", "no_reorder", "no_sanitize", "no_sanitize_address",
-    "no_sanitize_coverage", "no_sanitize_thread", "no_sanitize_undefined", "no_split_stack",
-    "no_stack_limit", "no_stack_protector", "nocf_check", "noclone", "nocommon", "noinline", "noipa",
-    "nonnull", "nonstring", "noplt", "noreturn", "nothrow", "no vops", "omp declare simd", "optimize",
-    "packed", "patchable_function_entry", "pure", "regparm", "retain", "returns_nonnull",
-    "returns_twice", "section", "sentinel", "simd", "stack_protect", "sysv_abi", "sysv_abi va_list",
-    "tainted_args", "target", "target_clones", "tls_model", "*tm regparm", "transaction_pure",
-    "transparent_union", "type generic", "unavailable", "uninitialized", "unused", "used",
-    "vector_size", "visibility", "volatile", "warn_if_not_aligned", "warn_unused",
-    "warn_unused_result", "warning", "weak", "weakref", "zero_call_used_regs", "arg spec",
-    "maybe_unused", "nodiscard", "non overlapping",
+    "access",
+    "alias",
+    "aligned",
+    "alloc_align",
+    "alloc_size",
+    "always_inline",
+    "artificial",
+    "assume_aligned",
+    "cf_check",
+    "cleanup",
+    "cold",
+    "common",
+    "const",
+    "constructor",
+    "copy",
+    "*dealloc",
+    "deprecated",
+    "designated_init",
+    "destructor",
+    "error",
+    "externally_visible",
+    "flatten",
+    "fn spec",
+    "format",
+    "format_arg",
+    "function_return",
+    "force_align_arg_pointer",
+    "gcc_struct",
+    "gnu_inline",
+    "hot",
+    "indirect_branch",
+    "leaf",
+    "malloc",
+    "may_alias",
+    "mode",
+    "ms_struct",
+    "no_address_safety_analysis",
+    "no_icf",
+    "no_instrument_function",
+    "no_profile_instrument_function",
+    "no_reorder",
+    "no_sanitize",
+    "no_sanitize_address",
+    "no_sanitize_coverage",
+    "no_sanitize_thread",
+    "no_sanitize_undefined",
+    "no_split_stack",
+    "no_stack_limit",
+    "no_stack_protector",
+    "nocf_check",
+    "noclone",
+    "nocommon",
+    "noinline",
+    "noipa",
+    "nonnull",
+    "nonstring",
+    "noplt",
+    "noreturn",
+    "nothrow",
+    "no vops",
+    "omp declare simd",
+    "optimize",
+    "packed",
+    "patchable_function_entry",
+    "pure",
+    "regparm",
+    "retain",
+    "returns_nonnull",
+    "returns_twice",
+    "section",
+    "sentinel",
+    "simd",
+    "stack_protect",
+    "sysv_abi",
+    "sysv_abi va_list",
+    "tainted_args",
+    "target",
+    "target_clones",
+    "tls_model",
+    "*tm regparm",
+    "transaction_pure",
+    "transparent_union",
+    "type generic",
+    "unavailable",
+    "uninitialized",
+    "unused",
+    "used",
+    "vector_size",
+    "visibility",
+    "volatile",
+    "warn_if_not_aligned",
+    "warn_unused",
+    "warn_unused_result",
+    "warning",
+    "weak",
+    "weakref",
+    "zero_call_used_regs",
+    "arg spec",
+    "maybe_unused",
+    "nodiscard",
+    "non overlapping",
 };
 
 void check_attributes(tree attributes)
@@ -47,7 +131,8 @@ void check_attributes(tree attributes)
     }
 }
 
-/* The loader runs some sections, and the linker makes a table of any that is named like a variable. */
+/* The loader runs some sections, and the linker makes a table of any that is named like a variable.
+ */
 static void check_section(tree declaration)
 {
     static const char *const harmless[] = {".text", ".data", ".rodata", ".bss", ".tdata", ".tbss"};
@@ -143,7 +228,8 @@ static void import_storage(Symbol *symbol, tree declaration, Type *type)
     if (DECL_HARD_REGISTER(declaration))
         reject("a variable in a named register");
     /* Only the address of such an object can be used. */
-    bool is_opaque = type->kind == TY_VOID || (type->kind == TY_STRUCT && !type->record->is_complete);
+    bool is_opaque =
+        type->kind == TY_VOID || (type->kind == TY_STRUCT && !type->record->is_complete);
     symbol->type = is_opaque ? type_basic(TY_CHAR) : type;
     symbol->align = stated_alignment(declaration, symbol->type);
     symbol->is_volatile = TREE_THIS_VOLATILE(declaration) && type_is_scalar(type);
@@ -186,7 +272,8 @@ static Expr *import_global_use(tree declaration)
     Type *own = variable->type;
     if (!VAR_P(declaration))
         variable->type = type;
-    else if (type->kind == TY_ARRAY && own->kind == TY_ARRAY && type_equal(type->target, own->target))
+    else if (type->kind == TY_ARRAY && own->kind == TY_ARRAY &&
+             type_equal(type->target, own->target))
         variable->type = type;
     else if (!type_equal(type, own))
         return ir_object_at(type, ir_address(variable));
@@ -258,12 +345,14 @@ void finish_symbols(void)
         if (symbol->linkage == LINK_EXTERNAL && link_name_of(declaration) != symbol->c_name)
             symbol->link_name = link_name_of(declaration);
         symbol->is_weak = DECL_WEAK(declaration);
-        symbol->is_library = !global->is_defined && (DECL_IN_SYSTEM_HEADER(declaration) ||
-                                                     (is_function && fndecl_built_in_p(declaration)));
+        symbol->is_library =
+            !global->is_defined &&
+            (DECL_IN_SYSTEM_HEADER(declaration) || (is_function && fndecl_built_in_p(declaration)));
         if (!global->is_defined)
             continue;
         if (!is_function) {
-            symbol->is_common = DECL_COMMON(declaration) && !DECL_INITIAL(declaration) && TREE_PUBLIC(declaration);
+            symbol->is_common =
+                DECL_COMMON(declaration) && !DECL_INITIAL(declaration) && TREE_PUBLIC(declaration);
             continue;
         }
         symbol->is_inline_only = DECL_EXTERNAL(declaration);

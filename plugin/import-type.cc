@@ -1,5 +1,6 @@
 /* GCC's types become Xd-C's. Typedefs, qualifiers and enums vanish, an odd precision is held in
-   the next integer, and a struct is laid out only once something needs more than a pointer to it. */
+   the next integer, and a struct is laid out only once something needs more than a pointer to it.
+ */
 #include "importer.h"
 
 extern "C" {
@@ -17,7 +18,9 @@ static Name tag_of(tree type)
             name = TYPE_NAME(variant) ? TYPE_NAME(variant) : name;
     if (name && TREE_CODE(name) == TYPE_DECL)
         name = DECL_NAME(name);
-    return intern(name ? IDENTIFIER_POINTER(name) : TREE_CODE(type) == UNION_TYPE ? "union$" : "struct$");
+    return intern(name                            ? IDENTIFIER_POINTER(name)
+                  : TREE_CODE(type) == UNION_TYPE ? "union$"
+                                                  : "struct$");
 }
 
 static Type *remembered(tree type, Type *imported)

@@ -118,14 +118,16 @@ static Type *import_parameters(tree declaration)
         Parameter received = import_parameter(is_promoted ? DECL_ARG_TYPE(each) : TREE_TYPE(each));
         Symbol *own = new_local(each, import_type(TREE_TYPE(each)));
         PUSH(&lasting, parameters, received);
-        if (received.passing == PASS_VALUE || (type_equal(received.type, own->type) && !own->align)) {
+        if (received.passing == PASS_VALUE ||
+            (type_equal(received.type, own->type) && !own->align)) {
             PUSH(&lasting, function->parameters, own);
             continue;
         }
         Expr *promoted = ir_local(intern_printf("%s$", own->c_name), received.type);
         PUSH(&lasting, function->parameters, promoted->variable.symbol);
         PUSH(&scratch, function->locals, own);
-        emit(&function->body, S_EVALUATE, own->origin)->value = ir_assign(ir_variable(own), promoted);
+        emit(&function->body, S_EVALUATE, own->origin)->value =
+            ir_assign(ir_variable(own), promoted);
     }
     return import_signature(TREE_TYPE(type), parameters, stdarg_p(type));
 }
@@ -180,9 +182,10 @@ static void define_aliases(Symbols *named)
 {
     unsigned index;
     alias_pair *pair;
-    FOR_EACH_VEC_SAFE_ELT (alias_pairs, index, pair)
-        attempt(translate_alias, pair->decl);
-    FOR_EACH_VEC_SAFE_ELT (alias_pairs, index, pair) {
+    FOR_EACH_VEC_SAFE_ELT(alias_pairs, index, pair)
+    attempt(translate_alias, pair->decl);
+    FOR_EACH_VEC_SAFE_ELT(alias_pairs, index, pair)
+    {
         Symbol *alias = import_global(pair->decl);
         Symbol *target = global_named(IDENTIFIER_POINTER(pair->target));
         if (alias->rejection)

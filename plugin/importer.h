@@ -21,9 +21,9 @@ struct Importer {
     Map locals, labels;  /* by key_of */
     Map shared;          /* the trees that are evaluated once, however often they occur */
     int statements, statement;
-    Type *selector;            /* of the innermost switch */
-    unsigned forbidden_jumps;  /* JUMP_BREAK and JUMP_CONTINUE, in the head of a loop */
-    bool has_vla, has_alloca;  /* in the innermost block */
+    Type *selector;           /* of the innermost switch */
+    unsigned forbidden_jumps; /* JUMP_BREAK and JUMP_CONTINUE, in the head of a loop */
+    bool has_vla, has_alloca; /* in the innermost block */
 };
 
 extern Importer importer;
@@ -53,7 +53,7 @@ Type *import_type(tree type);
 Type *import_signature(tree result, Parameters parameters, bool is_variadic);
 Parameter import_parameter(tree type);
 void complete_pending_types(void);
-void forget_pending_types(void); 
+void forget_pending_types(void);
 bool has_arithmetic(tree type); /* false for what is only stored and copied, like _Float128 */
 
 /* A bit-field directly in a union is reached through a struct that wraps it. */

@@ -190,8 +190,8 @@ static Wide signed_value(const Expr *constant)
 static Expr *simplified(Operator op, Expr *left, Expr *constant)
 {
     Wide value = signed_value(constant);
-    bool has_zero_unit = op == OP_ADD || op == OP_SUB || op == OP_BIT_OR || op == OP_SHL ||
-                         op == OP_SHR;
+    bool has_zero_unit =
+        op == OP_ADD || op == OP_SUB || op == OP_BIT_OR || op == OP_SHL || op == OP_SHR;
     if ((value == 0 && has_zero_unit) || (value == 1 && op == OP_MUL) ||
         (value == -1 && op == OP_BIT_AND))
         return left;

@@ -9,7 +9,8 @@
 static void dump_block(Buffer *out, Block block, int depth);
 static void dump_expr(Buffer *out, const Expr *expr, int depth);
 
-/* Copies `format`, with the next operand in place of each @, and all that are left in place of #. */
+/* Copies `format`, with the next operand in place of each @, and all that are left in place of #.
+ */
 static void dump_operands(Buffer *out, const char *format, const Expr *expr, int depth)
 {
     int next = 0;
@@ -28,11 +29,21 @@ static void dump_operands(Buffer *out, const char *format, const Expr *expr, int
 static void dump_expr(Buffer *out, const Expr *expr, int depth)
 {
     static const char *const formats[] = {
-        [E_INDEX] = "@[@]",       [E_MEMBER] = "@",     [E_DEREF] = "(*@)",
-        [E_ADDRESS] = "&@",       [E_UNARY] = "@",      [E_CHOICE] = "(@ ? @ : @)",
-        [E_CAST] = ")@",          [E_CALL] = "(@)(#)",  [E_INTRINSIC] = "(#)",
-        [E_LIST] = "{#}",         [E_COMMA] = "(@, @)", [E_ASSIGN] = "(@ = @)",
-        [E_POSTFIX] = "post(@ = @)", [E_SAVE] = "save(@)", [E_BLOCK] = "#)",
+        [E_INDEX] = "@[@]",
+        [E_MEMBER] = "@",
+        [E_DEREF] = "(*@)",
+        [E_ADDRESS] = "&@",
+        [E_UNARY] = "@",
+        [E_CHOICE] = "(@ ? @ : @)",
+        [E_CAST] = ")@",
+        [E_CALL] = "(@)(#)",
+        [E_INTRINSIC] = "(#)",
+        [E_LIST] = "{#}",
+        [E_COMMA] = "(@, @)",
+        [E_ASSIGN] = "(@ = @)",
+        [E_POSTFIX] = "post(@ = @)",
+        [E_SAVE] = "save(@)",
+        [E_BLOCK] = "#)",
     };
     const char *format = formats[expr->kind];
     switch (expr->kind) {
@@ -84,11 +95,10 @@ static void dump_expr(Buffer *out, const Expr *expr, int depth)
 static void dump_stmt(Buffer *out, const Stmt *stmt, int depth)
 {
     static const char *const keywords[] = {
-        [S_ASSIGN] = "",          [S_DECLARE] = "declare ", [S_CALL] = "",
-        [S_IF] = "if ",           [S_LOOP] = "while ",      [S_SWITCH] = "switch ",
-        [S_CASE] = "case",        [S_FALL] = "fall",        [S_BREAK] = "break",
-        [S_CONTINUE] = "continue", [S_RETURN] = "return ",  [S_EVALUATE] = "",
-        [S_LABEL] = "label ",     [S_GOTO] = "goto ",       [S_PROTECT] = "protect",
+        [S_ASSIGN] = "",      [S_DECLARE] = "declare ",  [S_CALL] = "",           [S_IF] = "if ",
+        [S_LOOP] = "while ",  [S_SWITCH] = "switch ",    [S_CASE] = "case",       [S_FALL] = "fall",
+        [S_BREAK] = "break",  [S_CONTINUE] = "continue", [S_RETURN] = "return ",  [S_EVALUATE] = "",
+        [S_LABEL] = "label ", [S_GOTO] = "goto ",        [S_PROTECT] = "protect",
     };
     buffer_printf(out, "%*s%s%s%s", 2 * depth, "", stmt->tests_last ? "do-" : "",
                   keywords[stmt->kind], stmt->label ? stmt->label->name : "");

@@ -73,7 +73,8 @@ Expr *ir_nothing(void)
 
 Expr *ir_string(const char *bytes, size_t length)
 {
-    Expr *expr = ir_node(E_STRING, type_array(type_basic(TY_CHAR), (int64_t)length + 1), NULL, NULL);
+    Expr *expr =
+        ir_node(E_STRING, type_array(type_basic(TY_CHAR), (int64_t)length + 1), NULL, NULL);
     expr->string.bytes = arena_copy(&lasting, bytes, length);
     expr->string.length = length;
     return expr;
@@ -221,8 +222,8 @@ Expr *ir_block(Block body, Expr *value)
 
 Expr *ir_reusable(Expr *value, Expr **before)
 {
-    bool is_cheap = value->weight <= CHEAP_WEIGHT &&
-                    !(value->traits & (NEEDS_STATEMENTS | READS_VOLATILE));
+    bool is_cheap =
+        value->weight <= CHEAP_WEIGHT && !(value->traits & (NEEDS_STATEMENTS | READS_VOLATILE));
     if (is_cheap)
         return value;
     Expr *saved = value->kind == E_SAVE ? value : ir_save(value);

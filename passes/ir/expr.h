@@ -64,7 +64,7 @@ bool ir_is_zero(const Expr *expr); /* all its bits */
 /* The operands of any expression, in text order. Past the last there is NULL. */
 Expr *ir_operand(const Expr *expr, int index);
 #define FOR_EACH_OPERAND(operand, expr)                                                            \
-    for (Expr *operand, **operand##_once = &operand; operand##_once; operand##_once = NULL)        \
+    for (Expr * operand, **operand##_once = &operand; operand##_once; operand##_once = NULL)       \
         for (int operand##_index = 0; ((operand) = ir_operand(expr, operand##_index));             \
              operand##_index++)
 

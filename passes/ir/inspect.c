@@ -120,9 +120,9 @@ unsigned ir_location_traits(const Expr *lvalue)
     case E_MEMBER:
         return ir_location_traits(lvalue->left) | (lvalue->field->is_view ? USES_VIEW : 0);
     case E_INDEX:
-        return lvalue->right->traits | (lvalue->left->type->kind == TY_POINTER
-                                            ? lvalue->left->traits
-                                            : ir_location_traits(lvalue->left));
+        return lvalue->right->traits |
+               (lvalue->left->type->kind == TY_POINTER ? lvalue->left->traits
+                                                       : ir_location_traits(lvalue->left));
     default:
         return lvalue->traits | NEEDS_STATEMENTS; /* a value has to be stored first */
     }

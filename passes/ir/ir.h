@@ -1,5 +1,6 @@
 /* The intermediate representation: C with explicit types, one scope per function and no block
-   statement. The plugin builds it, the passes narrow it to Xd-C, and the paper's algorithms read it.
+   statement. The plugin builds it, the passes narrow it to Xd-C, and the paper's algorithms read
+   it.
 
    Expressions are immutable and may be shared. Statements are changed in place. Both live in
    `scratch`, which is emptied after each definition. */
@@ -174,8 +175,8 @@ struct Stmt {
 typedef struct Function {
     Symbol *symbol;
     Symbols parameters;
-    Symbols locals;           /* those that the source declares */
-    VEC(Label *) addressed;   /* the labels whose address is taken */
+    Symbols locals;         /* those that the source declares */
+    VEC(Label *) addressed; /* the labels whose address is taken */
     Block body;
     unsigned statement_kinds; /* a bit for each kind that has been made */
     bool calls_setjmp, uses_views, has_temporaries;

@@ -15,8 +15,8 @@ static Field *invented(const char *name, Type *type, int64_t offset)
 
 static int64_t end_of(const Field *field)
 {
-    return field->offset + (field->width ? (field->bit + field->width + 7) / 8
-                                         : type_size(field->type));
+    return field->offset +
+           (field->width ? (field->bit + field->width + 7) / 8 : type_size(field->type));
 }
 
 static bool holds(const Type *type, bool (*is_wanted)(const Type *))
@@ -93,8 +93,8 @@ static void add_storage(Fields *members, int64_t start, int64_t end, int64_t lim
 {
     while (start < end) {
         int64_t size = 8;
-        while (size > 1 && (start % size || start + size > limit ||
-                            (size > align && size / 2 >= end - start)))
+        while (size > 1 &&
+               (start % size || start + size > limit || (size > align && size / 2 >= end - start)))
             size /= 2;
         PUSH(&scratch, *members, invented("bits$", type_integer(size, false), start));
         start += size;

@@ -88,8 +88,7 @@ Expr *parts_join(Type *type, Expr *const *parts)
     Field *elements = elements_of(type);
     if (!elements) {
         FOR_EACH (member, type->record->members)
-            ir_list_add(whole, at_field(member),
-                        ir_cast(member->type, parts[member_index]));
+            ir_list_add(whole, at_field(member), ir_cast(member->type, parts[member_index]));
         return whole;
     }
     Expr *list = ir_list(elements->type);

@@ -1,5 +1,6 @@
 /* Lvalues and addresses. MSVL cannot name a pointer to an array, so such a pointer points to a row:
-   a struct whose only member is the array. GCC counts offsets in bytes; here they become indices. */
+   a struct whose only member is the array. GCC counts offsets in bytes; here they become indices.
+ */
 #include "ir/expr.h"
 
 #include "support/map.h"

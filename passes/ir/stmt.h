@@ -31,9 +31,9 @@ static inline bool ir_is_jump(const Stmt *stmt)
 }
 
 /* flow.c */
-void flow_analyse(Block body);    /* numbers the statements, and sets each Flow and Label */
-void flow_summarise(Stmt *stmt);  /* sets its Flow from those of the statements in it */
-Flow flow_of_block(Block block);  /* from those of its statements */
+void flow_analyse(Block body);   /* numbers the statements, and sets each Flow and Label */
+void flow_summarise(Stmt *stmt); /* sets its Flow from those of the statements in it */
+Flow flow_of_block(Block block); /* from those of its statements */
 
 /* dump.c */
 void ir_dump(const Function *function, const char *pass);

@@ -22,7 +22,8 @@ static MsvlExpr *integer_literal(Type *type, Wide value)
     if (value < 0 && value > INT32_MIN && type_is_signed(type))
         return negated(msvl_integer((uint64_t)-value));
     if (value == INT32_MIN && type_is_signed(type))
-        return operation(OP_SUB, type_basic(TY_INT), integer_literal(type, value + 1), msvl_integer(1));
+        return operation(OP_SUB, type_basic(TY_INT), integer_literal(type, value + 1),
+                         msvl_integer(1));
 
     int64_t size = type_size(type);
     Type *signed_twin = type_integer(size, true);
@@ -41,7 +42,8 @@ static MsvlExpr *integer_literal(Type *type, Wide value)
         return whole;
     MsvlExpr *rest = integer_literal(low_type, low);
     rest->is_hex = rest->kind == MX_INTEGER && rest->integer > 9;
-    return operation(OP_BIT_OR, type, whole, rest->type->kind == TY_UINT ? cast_to(low_type, rest) : rest);
+    return operation(OP_BIT_OR, type, whole,
+                     rest->type->kind == TY_UINT ? cast_to(low_type, rest) : rest);
 }
 
 static bool reads_back(const char *text, TypeKind kind, long double value)

@@ -37,7 +37,8 @@ void declare_invented(Symbol *variable)
         PUSH(&scratch, frame.invented, variable);
 }
 
-/* What the declarators of one declaration share; NULL for a function pointer, which stands alone. */
+/* What the declarators of one declaration share; NULL for a function pointer, which stands alone.
+ */
 static const Type *base_of(const Type *type)
 {
     while (type->kind == TY_POINTER || type->kind == TY_ARRAY)
@@ -100,8 +101,9 @@ static MsvlStmts declarations(const Function *function, Block initialised, Symbo
     FOR_EACH (flag, flags)
         VLTr(result, &lists, (MsvlDeclarator){flag, msvl_integer(0)}, start, &out);
     FOR_EACH (stmt, initialised)
-        VLTr(result, NULL, (MsvlDeclarator){stmt->target->variable.symbol, values.items[stmt_index]},
-             stmt->place, &out);
+        VLTr(result, NULL,
+             (MsvlDeclarator){stmt->target->variable.symbol, values.items[stmt_index]}, stmt->place,
+             &out);
     return out;
 }
 
@@ -126,7 +128,8 @@ MsvlGlobal *FuncTr(const Function *function)
     while (initialised.count < function->body.count &&
            initialised.items[initialised.count]->kind == S_DECLARE)
         initialised.count++;
-    Block rest = {initialised.items + initialised.count, function->body.count - initialised.count, 0};
+    Block rest = {initialised.items + initialised.count, function->body.count - initialised.count,
+                  0};
     Activation activation = {.result = result->result};
     MsvlStmts statements = {0};
     ChopTr(&activation, rest, &statements);

@@ -1,6 +1,6 @@
 /* ExTr. MSVL keeps truth values apart from numbers, so an expression is translated for the use that
-   is made of it. The IR spells every conversion; a cast stays where it changes a value, or where MC,
-   which does not promote two narrow operands, would compute another. */
+   is made of it. The IR spells every conversion; a cast stays where it changes a value, or where
+   MC, which does not promote two narrow operands, would compute another. */
 #include "paper/paper.h"
 
 static MsvlExpr *value_of(const Expr *expr);
@@ -22,8 +22,8 @@ static MsvlExpr *index_of(const Expr *index)
     if (index->kind == E_INTEGER)
         return literal_of(ir_integer(type_basic(TY_LONG), index->integer));
     /* An address wraps at 64 bits, so the sign of the widest cast is of no account. */
-    if (index->kind == E_CAST && type_is_integer(index->left->type) && type_size(index->type) == 8 &&
-        type_size(index->left->type) <= 8)
+    if (index->kind == E_CAST && type_is_integer(index->left->type) &&
+        type_size(index->type) == 8 && type_size(index->left->type) <= 8)
         return value_of(index->left);
     return value_of(index);
 }
@@ -86,7 +86,8 @@ static void balance(Type *type, bool compares, MsvlExpr **left, MsvlExpr **right
     *left = safe_to_widen(*left, type);
     *right = safe_to_widen(*right, type);
     Type *one = (*left)->type, *other = (*right)->type, *common = type_common(one, other);
-    bool holds_both = ir_conversion_keeps_value(one, common) && ir_conversion_keeps_value(other, common);
+    bool holds_both =
+        ir_conversion_keeps_value(one, common) && ir_conversion_keeps_value(other, common);
     bool is_enough = computes_alike(common, type) || (compares && holds_both);
     if (is_narrow(*left) && is_narrow(*right))
         is_enough = compares && one == other;
@@ -136,7 +137,8 @@ static MsvlExpr *choice_of(const Expr *expr)
 {
     if (expr->type->kind == TY_POINTER) {
         MsvlExpr *chosen = ExTr(expr->right);
-        MsvlExpr *other = ir_is_zero(expr->otherwise) ? ExTr_stored(expr->otherwise) : ExTr(expr->otherwise);
+        MsvlExpr *other =
+            ir_is_zero(expr->otherwise) ? ExTr_stored(expr->otherwise) : ExTr(expr->otherwise);
         return choice(expr->left, expr->type, chosen, other);
     }
     MsvlExpr *chosen = value_of(expr->right), *otherwise = value_of(expr->otherwise);
@@ -149,7 +151,8 @@ static MsvlExpr *arithmetic(const Expr *expr)
     const Expr *a = expr->left, *b = expr->right;
     Operator op = expr->op;
     if (a->type->kind == TY_POINTER)
-        return operation(op, expr->type, ExTr(a), b->type->kind == TY_POINTER ? ExTr(b) : index_of(b));
+        return operation(op, expr->type, ExTr(a),
+                         b->type->kind == TY_POINTER ? ExTr(b) : index_of(b));
     MsvlExpr *left = value_of(a), *right = value_of(b);
     if (op != OP_SHL && op != OP_SHR)
         balance(expr->type, false, &left, &right);
@@ -202,15 +205,17 @@ static MsvlExpr *value_of(const Expr *expr)
         return address_of(expr);
     case E_UNARY:
         result = ExTr(expr->left);
-        return operation(expr->op, expr->type, is_narrow(result) ? cast_to(expr->type, result) : result, NULL);
+        return operation(expr->op, expr->type,
+                         is_narrow(result) ? cast_to(expr->type, result) : result, NULL);
     case E_BINARY:
         return arithmetic(expr);
     case E_CHOICE:
         return choice_of(expr);
     case E_CAST:
         result = value_of(expr->left);
-        return ir_conversion_keeps_value(expr->left->type, expr->type) ? result
-                                                                       : cast_to(expr->type, result);
+        return ir_conversion_keeps_value(expr->left->type, expr->type)
+                   ? result
+                   : cast_to(expr->type, result);
     case E_CALL:
     case E_INTRINSIC:
         return call_of(expr);
@@ -246,7 +251,8 @@ static bool is_implicit(const Type *from, const Type *to)
 
 MsvlExpr *ExTr_stored(const Expr *expr)
 {
-    if (expr->kind == E_CAST && (ir_is_call(expr->left) || is_implicit(expr->left->type, expr->type)))
+    if (expr->kind == E_CAST &&
+        (ir_is_call(expr->left) || is_implicit(expr->left->type, expr->type)))
         return value_of(expr->left);
     return literal_beside(safe_to_widen(value_of(expr), expr->type), expr->type);
 }

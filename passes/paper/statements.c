@@ -22,7 +22,8 @@ static MsvlStmt *set_flag(Activation *activation, Flag which, int value, Place p
 
 static MsvlExpr *flag_is(Activation *activation, Flag which, int value)
 {
-    return operation(OP_EQ, type_basic(TY_INT), flag(activation, which), msvl_integer((uint64_t)value));
+    return operation(OP_EQ, type_basic(TY_INT), flag(activation, which),
+                     msvl_integer((uint64_t)value));
 }
 
 /* Either may be NULL, for true. */
@@ -60,7 +61,8 @@ static void emit_guarded(Activation *activation, unsigned jumps, MsvlStmts guard
         first->value = both(has_not_jumped(activation, jumps), first->value);
         PUSH(&lasting, *out, first);
     } else {
-        PUSH(&lasting, *out, conditional(has_not_jumped(activation, jumps), guarded, first->origin));
+        PUSH(&lasting, *out,
+             conditional(has_not_jumped(activation, jumps), guarded, first->origin));
     }
 }
 
@@ -202,7 +204,8 @@ static Outcome WhileTr(Activation *activation, MsvlExpr *condition, MsvlStmts bo
         PUSH(&lasting, body, msvl_stmt(MS_SKIP, place));
     bool is_endless = condition->kind == MX_TRUTH && condition->integer;
     MsvlStmt *loop = msvl_stmt(MS_WHILE, place);
-    loop->value = both(has_not_jumped(activation, round.jumps), is_endless && round.jumps ? NULL : condition);
+    loop->value =
+        both(has_not_jumped(activation, round.jumps), is_endless && round.jumps ? NULL : condition);
     loop->body = msvl_sequence(body, place);
     PUSH(&lasting, *out, loop);
     return after_breaks(activation, (Outcome){round.jumps, false}, place, out);
@@ -248,7 +251,8 @@ static Outcome translate_return(Activation *activation, const Stmt *stmt, MsvlSt
 {
     MsvlStmt *result = NULL;
     if (stmt->value)
-        result = msvl_assign(MS_ASSIGN, msvl_name(activation->result), ExTr_stored(stmt->value), stmt->place);
+        result = msvl_assign(MS_ASSIGN, msvl_name(activation->result), ExTr_stored(stmt->value),
+                             stmt->place);
     if (stmt->is_last) {
         PUSH(&lasting, *out, result);
         return (Outcome){0, true};

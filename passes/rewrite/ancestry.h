@@ -16,7 +16,8 @@ typedef struct Ancestry {
 /* The innermost level whose block holds the label too. Needs flow_analyse. */
 static inline Ancestry *ancestry_shared_with(Ancestry *level, const Label *label)
 {
-    while (label->position < level->block.items[0]->first || label->position > LAST(level->block)->last)
+    while (label->position < level->block.items[0]->first ||
+           label->position > LAST(level->block)->last)
         level = level->outer;
     return level;
 }

@@ -72,7 +72,8 @@ static bool owner_serves(const Ancestry *level, Block region)
 {
     if (!level->owner || level->owner->kind != S_LOOP)
         return false;
-    return 2 * (LAST(region)->last - region.items[0]->first) > level->owner->last - level->owner->first;
+    return 2 * (LAST(region)->last - region.items[0]->first) >
+           level->owner->last - level->owner->first;
 }
 
 static Block with_regions(Ancestry *level)

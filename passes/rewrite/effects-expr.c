@@ -28,9 +28,9 @@ static bool may_assign(const Expr *within, const Expr *variable)
         return !variable->variable.temporary;
     if ((within->kind == E_ASSIGN || within->kind == E_POSTFIX) && ir_equal(within->left, variable))
         return true;
-    FOR_EACH_OPERAND (operand, within)
-        if (may_assign(operand, variable))
-            return true;
+    FOR_EACH_OPERAND(operand, within)
+    if (may_assign(operand, variable))
+        return true;
     return false;
 }
 
@@ -40,9 +40,9 @@ static bool reads_register_assigned_in(const Expr *value, const Expr *within)
         return false;
     if (ir_is_register(value))
         return may_assign(within, value);
-    FOR_EACH_OPERAND (operand, value)
-        if (reads_register_assigned_in(operand, within))
-            return true;
+    FOR_EACH_OPERAND(operand, value)
+    if (reads_register_assigned_in(operand, within))
+        return true;
     return false;
 }
 
@@ -198,8 +198,8 @@ static int occurrences(const Expr *within, const Expr *lvalue)
     if (within->kind == E_POSTFIX)
         return occurrences(within->left, lvalue);
     int count = ir_equal(within, lvalue);
-    FOR_EACH_OPERAND (operand, within)
-        count += occurrences(operand, lvalue);
+    FOR_EACH_OPERAND(operand, within)
+    count += occurrences(operand, lvalue);
     return count;
 }
 
@@ -212,7 +212,8 @@ static bool may_postpone(const Lowering *at, const Expr *target)
         return false;
     if (ir_is_register(target))
         return !(whole->traits & CALLS) || !current_function->calls_setjmp;
-    return !(whole->traits & CALLS) && !(ir_location_traits(target) & ~(READS_REGISTER | USES_VIEW)) &&
+    return !(whole->traits & CALLS) &&
+           !(ir_location_traits(target) & ~(READS_REGISTER | USES_VIEW)) &&
            !reads_register_assigned_in(target, whole);
 }
 
@@ -231,8 +232,8 @@ static Expr *lower_postfix(Lowering *at, Expr *postfix)
 
 static void settle_saves(Expr *expr)
 {
-    FOR_EACH_OPERAND (operand, expr)
-        settle_saves(operand);
+    FOR_EACH_OPERAND(operand, expr)
+    settle_saves(operand);
     if (expr->kind == E_SAVE && !expr->saved && !expr->is_lasting && type_is_scalar(expr->type) &&
         expr->left->weight <= WORTH_REPEATING &&
         !(expr->left->traits & (NEEDS_STATEMENTS | READS_VOLATILE)))
@@ -244,9 +245,9 @@ void repeat_cheap_saves(Expr *whole)
     if (ir_is_pure(whole) || whole->weight > WORTH_SEARCHING || whole->kind == E_BLOCK ||
         whole->kind == E_POSTFIX)
         return;
-    FOR_EACH_OPERAND (operand, whole)
-        if (operand->traits & WRITES)
-            return;
+    FOR_EACH_OPERAND(operand, whole)
+    if (operand->traits & WRITES)
+        return;
     settle_saves(whole);
 }
 
@@ -355,8 +356,8 @@ static Expr *lower_call_assignment(Lowering *at, Expr *assignment, bool is_wante
 
 static Expr *lower_list_assignment(Lowering *at, Expr *assignment)
 {
-    Expr *list = lower_list(at, assignment->right, assignment->left->traits,
-                            !assignment->is_initialiser);
+    Expr *list =
+        lower_list(at, assignment->right, assignment->left->traits, !assignment->is_initialiser);
     Expr *place = pinned(at, lower_place(at, assignment->left));
     emit_assign(at->out, place, list, at->place)->is_initialiser = assignment->is_initialiser;
     return place;
@@ -382,8 +383,8 @@ static Expr *lower_assignment(Lowering *at, Expr *assignment, bool is_wanted)
     if (value->kind == E_LIST)
         return lower_list_assignment(at, assignment);
     /* GCC finds the place before a bare call, but after one that it converts. */
-    if (ir_is_call(value) || (converted_call(value) && is_settled &&
-                              !reads_register_assigned_in(target, value)))
+    if (ir_is_call(value) ||
+        (converted_call(value) && is_settled && !reads_register_assigned_in(target, value)))
         return lower_call_assignment(at, assignment, is_wanted);
 
     value = kept(at, lower_value(at, value), ir_location_traits(target), target);

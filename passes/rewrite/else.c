@@ -102,7 +102,8 @@ static Block nested(Block block)
         sequence.next_labelled = NEW_ARRAY(&scratch, int, block.count + 1);
         sequence.next_labelled[block.count] = block.count;
         for (int i = block.count - 1; i >= 0; i--)
-            sequence.next_labelled[i] = block.items[i]->flow.has_label ? i : sequence.next_labelled[i + 1];
+            sequence.next_labelled[i] =
+                block.items[i]->flow.has_label ? i : sequence.next_labelled[i + 1];
     }
     Block out = {0};
     nest(&sequence, 0, block.count, &out, (Nesting){0});
@@ -143,7 +144,8 @@ static Sequel sequel_of_body(const Stmt *stmt, Sequel sequel)
         sequel.jumps |= JUMP_BREAK;
     if (stmt->kind != S_LOOP)
         return sequel;
-    bool runs_once = stmt->value->kind == E_INTEGER && !stmt->value->integer && !stmt->otherwise.count;
+    bool runs_once =
+        stmt->value->kind == E_INTEGER && !stmt->value->integer && !stmt->otherwise.count;
     if (!runs_once)
         return (Sequel){JUMP_CONTINUE, NULL};
     sequel.jumps |= JUMP_BREAK | JUMP_CONTINUE;

@@ -111,7 +111,8 @@ static void emit_selection(const Survey *survey, const Stmt *choice, Block *out)
             continue;
         Block select = {0};
         emit_assign(&select, choice->value,
-                    arm->ranges.count ? arm->ranges.items[0].low : unlisted_value(choice), arm->place);
+                    arm->ranges.count ? arm->ranges.items[0].low : unlisted_value(choice),
+                    arm->place);
         out = &emit_if(out, seeks(survey, traffic), select, (Block){0}, choice->place)->otherwise;
     }
 }

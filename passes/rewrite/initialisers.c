@@ -55,7 +55,8 @@ static Expr *with_storage(Expr *list)
                 WideBits bits = (WideBits)value->integer >> slice.in_value;
                 bits = (bits & (((WideBits)1 << slice.width) - 1)) << slice.in_storage;
                 if (slice.storage == member)
-                    *known = ir_integer(member->type, (*known ? (*known)->integer : 0) | (Wide)bits);
+                    *known =
+                        ir_integer(member->type, (*known ? (*known)->integer : 0) | (Wide)bits);
             }
         }
     }
@@ -78,8 +79,8 @@ static bool is_full(Expr *value)
         return true;
     value = with_storage(value);
     FOR_EACH (part, value->list.arguments)
-        if (!is_full(part) || (value->type->kind == TY_STRUCT &&
-                               value->list.designators[part_index].field->is_view))
+        if (!is_full(part) ||
+            (value->type->kind == TY_STRUCT && value->list.designators[part_index].field->is_view))
             return false;
     return value->list.arguments.count == count_of_parts(value->type);
 }
@@ -231,8 +232,8 @@ void lower_static_initialiser(Variable *variable)
             reject("a bit-field that is initialised with an address");
         Expr *bytes = stmt->value;
         if (bytes->kind == E_STRING)
-            emit_parts(&setup, without_views(stmt->target), string_as_list(bytes, stmt->target->type),
-                       true, stmt->place);
+            emit_parts(&setup, without_views(stmt->target),
+                       string_as_list(bytes, stmt->target->type), true, stmt->place);
         else
             emit_assign(&setup, without_views(stmt->target), without_views(bytes), stmt->place);
     }
@@ -241,17 +242,18 @@ void lower_static_initialiser(Variable *variable)
 
 static bool mentions(const Expr *within, const Expr *variable)
 {
-    FOR_EACH_OPERAND (operand, within)
-        if (mentions(operand, variable))
-            return true;
+    FOR_EACH_OPERAND(operand, within)
+    if (mentions(operand, variable))
+        return true;
     return ir_equal(within, variable);
 }
 
 /* Makes the statement a declaration, if it can be one. */
 static bool declare(Stmt *stmt)
 {
-    if (stmt->kind != S_ASSIGN || !stmt->is_initialiser || is_function_pointer(stmt->target->type) ||
-        (stmt->value->traits & CALLS) || mentions(stmt->value, stmt->target))
+    if (stmt->kind != S_ASSIGN || !stmt->is_initialiser ||
+        is_function_pointer(stmt->target->type) || (stmt->value->traits & CALLS) ||
+        mentions(stmt->value, stmt->target))
         return false;
     Braces braces = {.must_be_full = true};
     Expr *value = braced(&braces, stmt->target, stmt->value);
@@ -292,7 +294,8 @@ static void rewrite(Stmt *stmt, Block *out, void *unused)
     emit_parts(&parts, object, value, clears, stmt->place);
     FOR_EACH (part, parts) {
         const Expr *text = part->value;
-        if (text->kind == E_STRING && !msvl_string_is_printable(text->string.bytes, text->string.length))
+        if (text->kind == E_STRING &&
+            !msvl_string_is_printable(text->string.bytes, text->string.length))
             for (size_t i = 0; i <= text->string.length; i++)
                 emit_assign(out, part_of(part->target, at_index((int64_t)i)),
                             ir_int(text->string.bytes[i]), part->place);

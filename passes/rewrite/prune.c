@@ -29,7 +29,8 @@ static const Block *equivalent_block(const Stmt *stmt)
         return NULL;
     if (!stmt->tests_last)
         return has_entry(body) ? NULL : &nothing;
-    return stmt->otherwise.count || (body.jumps & (JUMP_BREAK | JUMP_CONTINUE)) ? NULL : &stmt->body;
+    return stmt->otherwise.count || (body.jumps & (JUMP_BREAK | JUMP_CONTINUE)) ? NULL
+                                                                                : &stmt->body;
 }
 
 static void append(Block *out, Stmt *stmt, bool *is_reachable)

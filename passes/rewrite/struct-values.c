@@ -10,7 +10,8 @@ static Symbol *implied_function(const char *name, Type *second)
     PUSH(&lasting, parameters, ((Parameter){.type = address}));
     PUSH(&lasting, parameters, ((Parameter){.type = second ? second : address}));
     PUSH(&lasting, parameters, ((Parameter){.type = type_basic(TY_ULONG)}));
-    Symbol *symbol = symbol_new(intern(name), type_function(address, parameters, false), LINK_EXTERNAL);
+    Symbol *symbol =
+        symbol_new(intern(name), type_function(address, parameters, false), LINK_EXTERNAL);
     symbol->is_library = true;
     return symbol;
 }
@@ -102,10 +103,12 @@ void lower_struct_values(Function *function)
             PUSH(&lasting, parameters, parameter);
             continue;
         }
-        Expr *pointer = ir_local(intern_printf("%s$", parameter->c_name), type_pointer(parameter->type));
+        Expr *pointer =
+            ir_local(intern_printf("%s$", parameter->c_name), type_pointer(parameter->type));
         PUSH(&lasting, parameters, pointer->variable.symbol);
         PUSH(&scratch, function->locals, parameter);
-        emit_struct_copy(&body, ir_variable(parameter), ir_deref(pointer), function->symbol->origin);
+        emit_struct_copy(&body, ir_variable(parameter), ir_deref(pointer),
+                         function->symbol->origin);
     }
     function->parameters = parameters;
     ir_rewrite(&function->body, rewrite, result);

@@ -68,9 +68,11 @@ Expr *without_views(Expr *expr)
     Expr *plain;
     if (expr->kind == E_MEMBER && expr->field->is_view) {
         plain = viewed(expr);
-    } else if (expr->kind == E_INDEX && expr->left->kind == E_MEMBER && expr->left->field->is_view &&
-               expr->left->type->kind == TY_ARRAY && expr->type->kind != TY_ARRAY) {
-        Expr *first = ir_cast(type_pointer(expr->type), ir_address(without_views(expr->left->left)));
+    } else if (expr->kind == E_INDEX && expr->left->kind == E_MEMBER &&
+               expr->left->field->is_view && expr->left->type->kind == TY_ARRAY &&
+               expr->type->kind != TY_ARRAY) {
+        Expr *first =
+            ir_cast(type_pointer(expr->type), ir_address(without_views(expr->left->left)));
         plain = ir_index(first, without_views(expr->right));
     } else {
         return ir_map(expr, rewrite_operand, NULL);
@@ -102,8 +104,8 @@ static void write_bits(Block *out, Expr *member, Expr *value, Place place)
             part = ir_binary(OP_BIT_AND, ir_cast(type, part), mask(type, slice.width, 0));
             part = ir_binary(OP_SHL, part, ir_int(slice.in_storage));
             Expr *others = ir_unary(OP_COMPLEMENT, mask(type, slice.width, slice.in_storage));
-            part = ir_binary(OP_BIT_OR, ir_binary(OP_BIT_AND, storage, ir_cast(storage->type, others)),
-                             part);
+            part = ir_binary(OP_BIT_OR,
+                             ir_binary(OP_BIT_AND, storage, ir_cast(storage->type, others)), part);
         }
         emit_assign(out, storage, part, place);
     }

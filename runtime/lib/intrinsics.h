@@ -29,16 +29,16 @@ extern char **c2m_arguments, **c2m_environment;
 #define c2m_powil __builtin_powil
 
 /* Stores (a+bi) op (c+di) in parts[0] and parts[1], with C's rules for infinities. */
-#define C2M_COMPLEX(parts, a, b, op, c, d) \
-    ({ \
-        __auto_type c2m_to = (parts); \
-        __typeof__(*c2m_to * 1i) c2m_x, c2m_y; \
-        __real__ c2m_x = (a), __imag__ c2m_x = (b); \
-        __real__ c2m_y = (c), __imag__ c2m_y = (d); \
-        c2m_x = c2m_x op c2m_y; \
-        c2m_to[0] = __real__ c2m_x; \
-        c2m_to[1] = __imag__ c2m_x; \
-        (void)0; \
+#define C2M_COMPLEX(parts, a, b, op, c, d)                                                         \
+    ({                                                                                             \
+        __auto_type c2m_to = (parts);                                                              \
+        __typeof__(*c2m_to * 1i) c2m_x, c2m_y;                                                     \
+        __real__ c2m_x = (a), __imag__ c2m_x = (b);                                                \
+        __real__ c2m_y = (c), __imag__ c2m_y = (d);                                                \
+        c2m_x = c2m_x op c2m_y;                                                                    \
+        c2m_to[0] = __real__ c2m_x;                                                                \
+        c2m_to[1] = __imag__ c2m_x;                                                                \
+        (void)0;                                                                                   \
     })
 #define c2m_complex_multiply(parts, a, b, c, d) C2M_COMPLEX(parts, a, b, *, c, d)
 #define c2m_complex_divide(parts, a, b, c, d) C2M_COMPLEX(parts, a, b, /, c, d)
