@@ -184,7 +184,7 @@ EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *vers
             version->basever, atoi(version->basever), atoi(version->basever));
         return 1;
     }
-    static plugin_info about = {C2M_VERSION, "Translates C to MSVL. See -fplugin-arg-c2m-help."};
+    static struct plugin_info about = {C2M_VERSION, "Translates C to MSVL. See -fplugin-arg-c2m-help."};
     plugin_name = plugin_info->base_name;
     register_callback(plugin_name, PLUGIN_INFO, NULL, &about);
     arguments_conceal(plugin_info);
