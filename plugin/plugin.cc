@@ -16,6 +16,7 @@
 extern "C" {
 #include "msvl/print.h"
 #include "store.h"
+#include "support/file.h"
 #include "support/version.h"
 }
 
@@ -135,11 +136,21 @@ static void on_finish(void *, void *)
         error_at(UNKNOWN_LOCATION, "c2m cannot write %qs: %m", store.path);
 }
 
+/* The real folder, from which `..` leads where it seems to. A prefix map is more often written for
+   $PWD, which may pass through symbolic links. */
+static Name working_directory(void)
+{
+    const char *logical = getpwd();
+    if (logical && remap_macro_filename(logical) != logical)
+        return intern(logical);
+    Name physical = path_absolute(".");
+    return physical ? physical : intern(".");
+}
+
 static void identify_compile(void)
 {
-    const char *directory = getpwd();
     Invocation *actual = &store.actual;
-    actual->directory = intern(directory ? directory : ".");
+    actual->directory = working_directory();
     actual->source = intern(*main_input_filename ? main_input_filename : "<stdin>");
     actual->object = invocation_object(actual->source, getenv("COLLECT_GCC_OPTIONS"));
     store.recorded = {intern(remap_macro_filename(actual->directory)),
@@ -184,7 +195,8 @@ EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *vers
             version->basever, atoi(version->basever), atoi(version->basever));
         return 1;
     }
-    static struct plugin_info about = {C2M_VERSION, "Translates C to MSVL. See -fplugin-arg-c2m-help."};
+    static struct plugin_info about = {C2M_VERSION,
+                                       "Translates C to MSVL. See -fplugin-arg-c2m-help."};
     plugin_name = plugin_info->base_name;
     register_callback(plugin_name, PLUGIN_INFO, NULL, &about);
     arguments_conceal(plugin_info);
