@@ -7,6 +7,7 @@
 #include "gcc-compat.h"
 
 #include "plugin-version.h"
+#include <setjmp.h>
 
 #include "arguments.h"
 #include "embed.h"
@@ -29,6 +30,8 @@ static Arguments arguments;
 static Store store;
 static Buffer unit_text;
 static void (*parse_with_front_end)(void);
+static jmp_buf recovery;
+static const char *fault;
 
 static bool has_failed(void)
 {
@@ -59,25 +62,40 @@ static void report_rejection(const Symbol *symbol, location_t where, const char 
         warn_harmlessly(where, message);
 }
 
+static void on_fault(const char *message)
+{
+    fault = intern_printf("a fault in c2m: %s", message);
+    longjmp(recovery, 1); // NOLINT(cert-err52-cpp)
+}
+
+/* A fault of ours that no single definition takes the blame for costs the unit, not the build. */
+static void guarded(void (*step)(tree), tree node)
+{
+    internal_fault_handler = on_fault;
+    if (!fault && !setjmp(recovery)) // NOLINT(cert-err52-cpp)
+        step(node);
+    internal_fault_handler = NULL;
+}
+
 /* After an error the trees may be ill-formed, and no unit will be written. Under `strict` the
    survey's own errors must not keep it from finding the rest. */
 static void on_function(void *function, void *)
 {
-    survey_function((tree)function);
+    guarded(survey_function, (tree)function);
     if (!seen_error())
-        import_function((tree)function);
+        guarded(import_function, (tree)function);
 }
 
 static void on_declaration(void *declaration, void *)
 {
-    survey_declaration((tree)declaration);
+    guarded(survey_declaration, (tree)declaration);
     if (!seen_error())
-        import_declaration((tree)declaration);
+        guarded(import_declaration, (tree)declaration);
 }
 
 static void on_type(void *type, void *)
 {
-    survey_type((tree)type);
+    guarded(survey_type, (tree)type);
 }
 
 static int by_order(const void *one, const void *other)
@@ -95,9 +113,9 @@ static void on_precompiled_header(void)
     nodes.qsort(by_order);
     for (symtab_node *each : nodes)
         if (TREE_CODE(each->decl) == FUNCTION_DECL && DECL_SAVED_TREE(each->decl))
-            import_function(each->decl);
+            guarded(import_function, each->decl);
         else if (DECL_FILE_SCOPE_P(each->decl))
-            import_declaration(each->decl);
+            guarded(import_declaration, each->decl);
 }
 
 static void start_unit(void)
@@ -112,7 +130,7 @@ static void start_unit(void)
         c_common_no_more_pch();
 }
 
-static void finish_unit(void)
+static MsvlFile empty_unit(void)
 {
     MsvlFile unit = {};
     unit.kind = MSVL_UNIT;
@@ -120,13 +138,35 @@ static void finish_unit(void)
     unit.directory = store.recorded.directory;
     unit.source = store.recorded.source;
     unit.object = store.recorded.object;
+    return unit;
+}
+
+static void print_translation(tree)
+{
+    MsvlFile unit = empty_unit();
     survey_finish_unit(&unit);
-    if (!seen_error())
-        import_finish_unit(&unit, report_rejection);
-    if (has_failed() || flag_syntax_only)
+    if (seen_error())
         return;
-    msvl_print_file(&unit_text, &unit, arguments.dialect);
-    if (arguments.embed)
+    import_finish_unit(&unit, report_rejection);
+    msvl_print_file(&unit_text, &unit, unit.dialect);
+}
+
+static void print_fault(void)
+{
+    MsvlFile unit = empty_unit();
+    Rejection rejection = {{unit.source, 1, 0}, fault};
+    unit.rejection = &rejection;
+    report_rejection(NULL, input_location, fault);
+    buffer_release(&unit_text);
+    msvl_print_file(&unit_text, &unit, unit.dialect);
+}
+
+static void finish_unit(void)
+{
+    guarded(print_translation, NULL_TREE);
+    if (fault)
+        print_fault();
+    if (arguments.embed && !has_failed() && !flag_syntax_only)
         embed_unit(buffer_text(&unit_text));
 }
 
