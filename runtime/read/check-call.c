@@ -31,10 +31,11 @@ static Type *check_previous(Checker *checker, MsvlExpr *call)
     call->left = call->arguments.items[0];
     call->arguments = (MsvlExprs){0};
     Type *type = check_value(checker, call->left);
-    if (!type || call->left->type->kind != TY_ARRAY)
+    if (!type || type == call->left->type)
         return type;
-    report_error(expr_place(checker, call), "'prev' cannot take a whole array");
-    report_note(expr_place(checker, call), "write 'prev(a[i])'");
+    report_error(expr_place(checker, call), "'prev' cannot take a whole array or a function");
+    if (call->left->type->kind == TY_ARRAY)
+        report_note(expr_place(checker, call), "write 'prev(a[i])'");
     return NULL;
 }
 
