@@ -101,7 +101,7 @@ static Name type_name(const Type *type)
     return name;
 }
 
-static void need_type(const Type *type)
+void need_type(const Type *type)
 {
     while (type->kind == TY_POINTER || type->kind == TY_ARRAY)
         type = type->target;

@@ -38,6 +38,7 @@ static bool is_lvalue(const MsvlExpr *expr)
 
 static void put_location(const MsvlExpr *lvalue)
 {
+    need_type(lvalue->type);
     switch (lvalue->kind) {
     case MX_NAME:
         put("%s", c_variable(lvalue->reference.symbol));
@@ -49,9 +50,12 @@ static void put_location(const MsvlExpr *lvalue)
         put("]");
         break;
     case MX_MEMBER:
-        c_type(lvalue->left->type);
-        (lvalue->is_arrow ? put_value : put_lvalue)(lvalue->left);
-        put("%s%s", lvalue->is_arrow ? "->" : ".", c_member(lvalue->member.field));
+        if (lvalue->is_arrow)
+            put_lvalue(
+                &(MsvlExpr){MX_DEREF, .type = lvalue->left->type->target, .left = lvalue->left});
+        else
+            put_lvalue(lvalue->left);
+        put(".%s", c_member(lvalue->member.field));
         break;
     case MX_DEREF:
         put(lvalue->type->kind == TY_FUNCTION ? "(" : "(*");
@@ -196,6 +200,7 @@ static void put_integer(const MsvlExpr *expr)
 
 void put_value(const MsvlExpr *expr)
 {
+    need_type(expr->type);
     switch (expr->kind) {
     case MX_INTEGER:
     case MX_CHARACTER:

@@ -79,6 +79,7 @@ Symbols function_variables(const MsvlFunction *function); /* parameters, RValue 
 
 /* declare.c */
 const char *c_type(const Type *type); /* complete in itself, so a name can follow it */
+void need_type(const Type *type);     /* has the file define its structs */
 const char *c_member(const Field *field);
 const char *c_local(const Symbol *local);
 const char *c_global(const Global *global);

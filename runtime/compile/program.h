@@ -42,7 +42,7 @@ typedef struct Program {
     Map owner_of;        /* the routine of each parameter and local */
     MsvlExprs contended; /* the targets of each `<==` that may run beside another statement */
     int history;         /* how many states back `prev` reaches */
-    Place too_deep; /* a statement with an expression that cannot be compiled */
+    Place too_deep;      /* a statement with an expression that cannot be compiled */
     bool is_foreign;     /* not written by c2m */
     bool is_sequential;
     bool has_callbacks; /* takes the address of one of its functions */

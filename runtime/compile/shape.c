@@ -78,7 +78,7 @@ static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
 typedef struct Ordering {
     MsvlStmts given, ordered;
     MsvlExprs *targets;
-    enum { UNSEEN, WAITING, PLACED } *marks;
+    enum { UNSEEN, WAITING, PLACED } * marks;
 } Ordering;
 
 /* Places a statement after those that it depends on. False for a cycle, or a shared target. */

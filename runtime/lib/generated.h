@@ -9,7 +9,7 @@
 #define c2m_room(variable) c2m_room_##variable
 
 /* A type that may lie at any address. */
-#define c2m_unaligned(T) __typeof__(*(T __attribute__((aligned(1))) *)0)
+#define c2m_unaligned(T) __typeof__(__typeof__(T) __attribute__((aligned(1))))
 
 /* Structs go to and from a call by way of a copy, as their addresses may be unaligned. */
 #define c2m_load(T, from)                                                                          \
