@@ -197,6 +197,18 @@ static void print_block(Printer *printer, const char *before, const MsvlStmt *bo
     print_enclosed(printer, body, "{}");
 }
 
+/* A part of a list with commas, which a declaration at its end would take for its own. */
+static void print_listed(Printer *printer, const MsvlStmt *stmt)
+{
+    const MsvlStmt *last = visible(printer, stmt);
+    while (level_of(last) != SINGLE)
+        last = visible(printer, LAST(last->parts));
+    if (last->kind == MS_DECLARE || last->kind == MS_EXTERN)
+        print_enclosed(printer, stmt, "()");
+    else
+        print_at_level(printer, stmt, CHOICE);
+}
+
 /* The statements that only people and other tools write. */
 static void print_temporal(Printer *printer, const MsvlStmt *stmt)
 {
@@ -220,11 +232,11 @@ static void print_temporal(Printer *printer, const MsvlStmt *stmt)
         break;
     case MS_FOR:
         put(printer, "for(");
-        print_at_level(printer, stmt->parts.items[0], CONJUNCTION);
+        print_listed(printer, stmt->parts.items[0]);
         put_char(printer, ',');
         print_expr(printer, stmt->value);
         put_char(printer, ',');
-        print_at_level(printer, stmt->parts.items[1], CONJUNCTION);
+        print_listed(printer, stmt->parts.items[1]);
         print_block(printer, ") ", stmt->body);
         break;
     case MS_LEN:
@@ -237,7 +249,10 @@ static void print_temporal(Printer *printer, const MsvlStmt *stmt)
         break;
     case MS_PROJECTION:
         put_char(printer, '{');
-        print_joined(printer, stmt->parts, ",", CHOICE);
+        FOR_EACH (part, stmt->parts) {
+            put(printer, part_index ? ", " : "");
+            print_listed(printer, part);
+        }
         print_block(printer, "} prj ", stmt->body);
         break;
     case MS_LOCAL:

@@ -219,8 +219,6 @@ static void use(Reach *reach, const Unit *unit, Symbol *symbol)
         add(reach, definition);
         return;
     }
-    if (symbol->alias_of && symbol->is_weak) /* GCC's weakref */
-        last->is_weak = true;
     use_native(reach, last);
     if (has_private_abi(symbol->type))
         refuse_private(reach, symbol);

@@ -51,7 +51,7 @@ def test_expressions(tmp_path, written, printed):
 def test_temporal_statements_keep_their_shape(tmp_path, dialect):
     statements = """(x:=1 or x:=2) and (skip || empty);
         (skip; len(2)) and (alw(output(x,"a")) and keep(next(x<==prev(x)))) and fin(input(x));
-        {skip; skip, len(2)} prj {await(x=1)};
+        {skip; skip, len(2)} prj {await(x=1)}; {(int t<==1), skip} prj {skip};
         for(x:=0,x<2,x:=x+1) {for 2 times do {do {skip} while(x<0)}};
         if x=0 then {repeat {skip} until (true)};
         (skip; (skip; skip))"""

@@ -39,8 +39,8 @@ def test_equal_structs_merge_and_different_ones_do_not(tmp_path):
         "int a(struct list *), b(void), c(struct list *);"
         "int main(void) { struct node n = {5}; struct list l = {0, &n};"
         'printf("%d %d %d", a(&l), b(), c(&l)); }'})
-    assert len(re.findall(r"^  ?struct node\S* .*\{$", program, re.M)) == 2
-    assert len(re.findall(r"^  ?struct list\S* .*\{$", program, re.M)) == 2
+    assert len(re.findall(r"^ *struct node\S* .*\{$", program, re.M)) == 2
+    assert len(re.findall(r"^ *struct list\S* .*\{$", program, re.M)) == 2
     assert "(void(*)" not in program
 
 
