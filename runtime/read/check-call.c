@@ -114,7 +114,7 @@ static Type *check_unknown(Checker *checker, MsvlExpr *call, Name name)
         return check_intrinsic(checker, call, intrinsic_named(name));
     Place place = expr_place(checker, call);
     if (scope_doubt(checker->scopes, name)) {
-        report_error(place, "function '%s' is not declared", name);
+        report_error(place, "function '%s' is not declared%s", name, suggest_name(checker, name));
         report_note(place,
                     "for a function of a C library, give '--header FILE.h'; for one in "
                     "another file, write 'extern function %s(...)'",

@@ -3,6 +3,7 @@
 
 #include "msvl/print.h"
 #include "read/stack.h"
+#include "read/suggest.h"
 
 enum { FEW_MEMBERS = 32 };
 
@@ -153,6 +154,36 @@ void check_assignable(Checker *checker, MsvlExpr *expr, Type *type)
     check_conversion(checker, expr, type);
 }
 
+static void offer_all(Suggestion *suggestion, Symbols symbols)
+{
+    FOR_EACH (symbol, symbols)
+        if (symbol->name && symbol->name != suggestion->wanted)
+            suggestion_offer(suggestion, symbol->name, symbol->name);
+}
+
+const char *suggest_name(const Checker *checker, Name name)
+{
+    if (errors_are_muted())
+        return "";
+    Suggestion nearest = {.wanted = name};
+    if (checker->function) {
+        offer_all(&nearest, checker->function->parameters);
+        offer_all(&nearest, checker->function->locals);
+        if (checker->function->result)
+            suggestion_offer(&nearest, result_name(), result_name());
+    }
+    offer_all(&nearest, checker->scopes->globals);
+    return suggestion_text(&nearest);
+}
+
+static const char *suggest_member(const Record *record, Name name)
+{
+    Suggestion nearest = {.wanted = name};
+    for (int i = 0; i < record->members.count && !errors_are_muted(); i++)
+        suggestion_offer(&nearest, record->members.items[i]->name, record->members.items[i]->name);
+    return suggestion_text(&nearest);
+}
+
 static Type *check_name(Checker *checker, MsvlExpr *expr)
 {
     const Symbol *symbol = expr->reference.symbol;
@@ -166,7 +197,7 @@ static Type *check_name(Checker *checker, MsvlExpr *expr)
         report_error(place, "function '%s' has no result parameter",
                      checker->function->symbol->name);
     else
-        report_error(place, "'%s' is not declared", name);
+        report_error(place, "'%s' is not declared%s", name, suggest_name(checker, name));
     return NULL;
 }
 
@@ -226,7 +257,8 @@ static Type *check_member(Checker *checker, MsvlExpr *expr)
         expr->member.field = find_member(checker, type->record, expr->member.name);
         if (expr->member.field)
             return expr->member.field->type;
-        report_error(place, "struct '%s' has no member '%s'", type->record->tag, expr->member.name);
+        report_error(place, "struct '%s' has no member '%s'%s", type->record->tag,
+                     expr->member.name, suggest_member(type->record, expr->member.name));
     }
     return NULL;
 }

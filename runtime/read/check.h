@@ -37,6 +37,9 @@ static inline Place expr_place(const Checker *checker, const MsvlExpr *expr)
 /* Counts a level of recursion, unless there are too many. The caller then decrements depth. */
 bool check_descend(Checker *checker, Place place);
 
+/* The end of a message about an unknown name: the nearest declared one, if any is near. */
+const char *suggest_name(const Checker *checker, Name name);
+
 Type *check_expr(Checker *checker, MsvlExpr *expr);
 Type *check_value(Checker *checker, MsvlExpr *expr); /* arrays and functions become pointers */
 Type *check_target(Checker *checker, MsvlExpr *expr);

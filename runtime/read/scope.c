@@ -193,7 +193,9 @@ Symbol *scope_declare(Scopes *scopes, Declared declared)
     Declared *earlier = map_get(&scope->names, symbol->name);
     if (earlier)
         return declare_again(scopes, earlier, declared);
-    if (symbol->linkage == LINK_NONE && symbol->is_defined)
+    if (symbol->linkage != LINK_NONE)
+        PUSH(&scopes->scratch, scopes->globals, symbol);
+    else if (symbol->is_defined)
         PUSH(&lasting, scopes->function->locals, symbol);
     return enter(scopes, scope, declared);
 }

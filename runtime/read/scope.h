@@ -42,6 +42,7 @@ typedef struct Scopes {
     Arena scratch; /* for all that the tree does not keep */
     Scope *current;
     MsvlFunction *function;
+    Symbols globals;
     Map tags;
     VEC(Use) unbound;
     VEC(Shadow) shadows; /* inner ones first */

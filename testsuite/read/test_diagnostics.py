@@ -94,6 +94,9 @@ def test_slip_gets_a_hint(tmp_path, text, hint):
 
 @pytest.mark.parametrize("text, reason", [
     ("x:=`z; y:=z", "'z' is not declared"),
+    ("function f(int count) {x:=`cuont}", "did you mean 'count'?"),
+    ("function f(int RValue) {`Rvalue:=1}", "did you mean 'RValue'?"),
+    ("s.`lnk:=NULL", "did you mean 'link'?"),
     ("`frobnicate(x)", "--header"),
     ('x:=`"text"', "cannot convert 'char*' to 'int'"),
     ("p:=`x", "cannot convert 'int' to 'int*'"),
