@@ -144,6 +144,7 @@ static void write_routine(const Routine *routine)
     Buffer text = {0};
     Body body;
     gen.routine = routine;
+    gen.numbers = 0; /* so an edit of one function leaves the other files in the cache */
     body_open(&body, false, routine->is_concurrent);
     gen.out = &text;
     if (function)

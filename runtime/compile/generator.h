@@ -45,7 +45,7 @@ typedef struct Generator {
     bool sees_states; /* hooks or the count of states need each step */
     Names sources;    /* of the runtime library */
     Map names, taken_names, type_names, homes;
-    int numbers; /* the last one given to a temporary or a thread */
+    int numbers, threads; /* the last number given to a temporary, and to a thread */
     Mask calls_mask;
     bool knows_calls_mask;
 

@@ -93,7 +93,7 @@ void put_gate(MsvlStmt *stmt, Mask pending)
 static void spawn(const char *starter, void (*lower_thread)(MsvlStmt *, Rest), MsvlStmt *stmt,
                   Rest rest)
 {
-    int number = ++gen.numbers;
+    int number = ++gen.threads;
     Body body, *outer = gen.body;
     Buffer *out = gen.out;
     body_open(&body, true, true);

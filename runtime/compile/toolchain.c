@@ -46,6 +46,7 @@ typedef struct Build {
     Name compiler, scratch;
     VEC(Job *) jobs;
     int processors;
+    size_t size, size_done; /* bytes of generated C */
 } Build;
 
 static void add_words(Names *to, const char *const *words)
@@ -97,6 +98,7 @@ static void add_job(Build *build, Key key, Name name, const Buffer *text, Names 
     if (text) {
         job->text = text->bytes;
         job->length = text->length;
+        build->size += text->length;
     }
     PUSH(&lasting, build->jobs, job);
 }
@@ -177,17 +179,31 @@ static bool start_job(const Build *build, Job *job)
     return job->child > 0;
 }
 
-static bool finish_some_job(const Build *build, bool is_quiet)
+/* Returns a child that has ended. Meanwhile a terminal shows how far a long build is. */
+static pid_t wait_for_child(const Build *build, int *status)
+{
+    enum { LONG_BUILD = 200000 };
+    bool shows_progress = build->size > LONG_BUILD && isatty(STDERR_FILENO);
+    if (shows_progress)
+        fprintf(stderr, "c2m: compiling, %2zu%%", 100 * build->size_done / build->size);
+    pid_t child = TEMP_FAILURE_RETRY(wait(status));
+    if (shows_progress)
+        fputs("\r                    \r", stderr);
+    return child;
+}
+
+static bool finish_some_job(Build *build, bool is_quiet)
 {
     for (;;) {
         int status = 0;
-        pid_t child = TEMP_FAILURE_RETRY(wait(&status));
+        pid_t child = wait_for_child(build, &status);
         if (child < 0)
             internal_fault("lost a child process: %s", strerror(errno));
         FOR_EACH (job, build->jobs) {
             if (job->child != child)
                 continue;
             job->child = 0;
+            build->size_done += job->length;
             if (!status) {
                 cache_store(job->key, job->object);
             } else if (!is_quiet) {
@@ -215,8 +231,10 @@ static bool compile_all(Build *build)
     bool is_fine = write_library(build);
     int running = 0;
     FOR_EACH (job, build->jobs) {
-        if (!is_fine || cache_fetch(job->key, job->object))
+        if (!is_fine || cache_fetch(job->key, job->object)) {
+            build->size_done += job->length;
             continue;
+        }
         if (running == build->processors) {
             is_fine = finish_some_job(build, false);
             running--;
@@ -311,6 +329,9 @@ static void plan(Build *build, Buffers texts, Names sources, const Options *opti
     Names for_program = {0}, for_library = {0};
     ADD_WORDS(&for_program, options->optimisation ? options->optimisation : "-O2");
     add_words(&for_program, program_flags);
+    FOR_EACH (global, build->program->globals)
+        if (!global->is_defined && symbol_link_name(global->symbol) == intern("fesetround"))
+            ADD_WORDS(&for_program, "-frounding-math");
     add_words(&for_library, library_flags);
     FOR_EACH (text, texts)
         add_job(build, key, intern_printf("program%d.c", text_index), &text, for_program);
