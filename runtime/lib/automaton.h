@@ -71,12 +71,12 @@ Automaton *c2m_automaton_new(void *memory, uint32_t capacity);
 
 /* Writes the state that stands for each formula. False when they do not fit. The states are valid
    until the first move; those in `tracks` and `obligations` stay so. */
-bool c2m_automaton_compile(Automaton *automaton, const Core *formulas, uint32_t count,
+bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count,
                            AutomatonState *states);
 
 /* The move of a track, which the caller takes by storing its `to`. It is valid until the next
    call. NULL when the current states alone exceed the capacity. */
-const Move *c2m_automaton_move(Automaton *automaton, int track, Letter letter);
+const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
 
 static inline Move *automaton_slot(Automaton *automaton, AutomatonState from, Letter letter)
 {

@@ -382,7 +382,7 @@ void c2m_exiting(unsigned long point)
     if (is_busy)
         stop_following(ENDING_HANDLER, point);
     /* No step has followed the return of an exit handler, so its last state is still to come. */
-    if (blamed[0] || blamed[1])
+    if (events || (c2m_trail.resumed == c2m_trail.states && !c2m_hidden))
         c2m_observe(point, ++c2m_trail.states);
     feed_backlog();
     stop_following(ENDING_EXIT, point);

@@ -25,9 +25,10 @@ enum {
 
 /* How far the program has come. `c2m verify` shares this memory, so it outlasts a crash. */
 typedef struct __attribute__((aligned(4096))) c2m_Trail {
-    unsigned long states; /* as of the last call or return */
-    unsigned depth;       /* the number of calls under way */
-    unsigned last;        /* the site of the last step of `main`, once that returns */
+    unsigned long states;  /* as of the last call or return */
+    unsigned long resumed; /* the same, when a possible callback last returned */
+    unsigned depth;        /* the number of calls under way */
+    unsigned last;         /* the site of the last step of `main`, once that returns */
     unsigned calls[C2M_CALLS];
 } c2m_Trail;
 

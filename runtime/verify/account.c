@@ -306,6 +306,16 @@ static const char *finished(Buffer *text)
     return result;
 }
 
+/* Whether the atom has no name and is just an operand, whose value then says it all. */
+static bool is_bare_operand(const Account *account, const Signal *atom)
+{
+    FOR_EACH (operand, account->signals)
+        if (atom->is_atom && !atom->term->name && !operand.is_atom &&
+            term_equal(atom->term, operand.term))
+            return true;
+    return false;
+}
+
 const char *account_cause(const Account *account)
 {
     Buffer text = {0};
@@ -313,15 +323,17 @@ const char *account_cause(const Account *account)
         if (!atom.is_decisive)
             continue;
         separate(&text, " and ");
-        add_fact(&text, &atom, atom.value);
+        bool is_bare = is_bare_operand(account, &atom);
+        if (!is_bare)
+            add_fact(&text, &atom, atom.value);
         int shown = 0;
         FOR_EACH (operand, account->signals) {
             if (!operand.is_atom && term_contains(atom.term, operand.term)) {
-                buffer_puts(&text, shown++ ? ", " : " (");
+                buffer_puts(&text, shown++ ? ", " : is_bare ? "" : " (");
                 add_fact(&text, &operand, operand.value);
             }
         }
-        buffer_puts(&text, shown ? ")" : "");
+        buffer_puts(&text, shown && !is_bare ? ")" : "");
     }
     return finished(&text);
 }
@@ -332,13 +344,13 @@ static bool entries_share_step(const Entry *one, const Entry *other)
            one->frame.place.line == other->frame.place.line;
 }
 
-static Step step_of(const Entry *first, const Entry *end)
+static Step step_of(const Account *account, const Entry *first, const Entry *end)
 {
     Buffer text = {0};
     for (const Entry *entry = first; entry < end; entry++) {
         const Signal *signal = entry->signal;
-        if (signal->is_atom && term_is_lvalue(signal->term) && !signal->term->name && text.length)
-            continue; /* its value has said it all */
+        if (text.length && is_bare_operand(account, signal))
+            continue;
         separate(&text, ", ");
         if (signal->is_event)
             buffer_puts(&text, signal->term->text);
@@ -363,7 +375,7 @@ Steps account_last_steps(const Account *account)
             map_put(&lasting, &seen, signal, &seen);
         }
         if (is_wanted)
-            PUSH(&lasting, backwards, step_of(&start[first], &start[end]));
+            PUSH(&lasting, backwards, step_of(account, &start[first], &start[end]));
     }
     while (backwards.count)
         PUSH(&lasting, steps, backwards.items[--backwards.count]);

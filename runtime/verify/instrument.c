@@ -279,6 +279,9 @@ static void write_left(void *context, Buffer *out, const MsvlFunction *function)
     if (!function)
         return;
 
+    if (catalog_addresses(self->catalog, function->symbol))
+        buffer_puts(out, "c2m_trail.resumed = c2m_trail.states;\n");
+
     /* Side by side, the call that was outermost may have ended first. */
     FOR_EACH (slot, self->footprint.slots)
         if (is_own_local(slot, function))

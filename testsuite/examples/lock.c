@@ -31,7 +31,9 @@ static int withdraw(int amount)
 int main(void)
 {
     static const int requests[] = {30, 90, 50};
-    for (int i = 0; i < 3; i++)
-        printf("%d: %s\n", requests[i], withdraw(requests[i]) == 0 ? "paid" : "refused");
+    for (int i = 0; i < 3; i++) {
+        int status = withdraw(requests[i]);
+        printf("%d: %s\n", requests[i], status == 0 ? "paid" : "refused");
+    }
     return 0;
 }
