@@ -86,6 +86,7 @@ struct Expr {
     bool is_volatile : 1;    /* an access to this lvalue is */
     bool is_initialiser : 1; /* E_ASSIGN: of a declaration */
     bool is_lasting : 1;     /* E_SAVE: more than one statement holds it */
+    bool is_used_once : 1;   /* E_SAVE: it needs no variable */
     bool is_implied : 1;     /* E_CALL: see MsvlExpr */
     bool is_by_value : 1;    /* likewise */
     unsigned weight : 16;    /* the number of nodes, counted up to a limit */

@@ -240,15 +240,29 @@ static void settle_saves(Expr *expr)
         expr->saved = expr->left;
 }
 
-void repeat_cheap_saves(Expr *whole)
+/* GCC evaluates the right side of `x += *p++` ahead, in case a call in it changes x. */
+static bool is_needlessly_ahead(const Expr *whole)
 {
-    if (ir_is_pure(whole) || whole->weight > WORTH_SEARCHING || whole->kind == E_BLOCK ||
-        whole->kind == E_POSTFIX)
-        return;
+    return whole->kind == E_COMMA && whole->left->kind == E_SAVE && !whole->left->is_lasting &&
+           whole->right->kind == E_ASSIGN && !(whole->traits & (CALLS | NEEDS_BRANCHES)) &&
+           occurrences(whole->right->right, whole->left) == 1 &&
+           !occurrences(whole->right->left, whole->left) && (whole->left->traits & WRITES);
+}
+
+Expr *without_needless_saves(Expr *whole)
+{
+    if (ir_is_pure(whole) || whole->weight > WORTH_SEARCHING)
+        return whole;
+    if (is_needlessly_ahead(whole)) {
+        whole->left->is_used_once = true;
+        return whole->right;
+    }
     FOR_EACH_OPERAND(operand, whole)
     if (operand->traits & WRITES)
-        return;
-    settle_saves(whole);
+        return whole;
+    if (whole->kind != E_BLOCK && whole->kind != E_POSTFIX) /* the only store is its last act */
+        settle_saves(whole);
+    return whole;
 }
 
 static Expr *lower_saved(Lowering *at, Expr *save)
@@ -260,6 +274,8 @@ static Expr *lower_saved(Lowering *at, Expr *save)
         return save->saved = ir_int(0);
     }
     Expr *value = lower_value(at, save->left);
+    if (save->is_used_once)
+        return value;
     bool is_settled = !value->traits || (value->kind == E_VARIABLE && value->variable.temporary);
     if (save->is_lasting && value->traits) {
         save->saved = ir_local("saved$", value->type);

@@ -42,6 +42,10 @@ static void lower_if(Block *out, Expr *condition, Block body, Block otherwise, P
         emit_if(out, pure, body, lowered(otherwise), place);
         return;
     }
+    while (condition->left->kind == E_BINARY && condition->left->op == condition->op &&
+           (condition->left->traits & NEEDS_BRANCHES))
+        condition = ir_binary(condition->op, condition->left->left,
+                              ir_binary(condition->op, condition->left->right, condition->right));
     Block undecided = {0}, decided = {0};
     emit_copy(&decided, condition->op == OP_AND ? otherwise : body);
     Expr *first = lower_full(out, condition->left, place);
@@ -78,13 +82,14 @@ static void lower_loop(Stmt *loop, Block *out)
 {
     Expr *condition = loop->value;
     Block body = {0}, test = {0};
-    if (loop->tests_last ||
-        (!(condition->traits & NEEDS_BRANCHES) && condition->weight <= WORTH_COPYING)) {
+    if (!(condition->traits & NEEDS_BRANCHES) &&
+        (loop->tests_last || condition->weight <= WORTH_COPYING)) {
         loop->value = lower_full(&test, condition, loop->place);
     } else if (!ir_is_pure(condition)) {
         Block leave = {0};
         emit(&leave, S_BREAK, loop->place);
-        lower_if(&body, ir_not(condition), leave, (Block){0}, loop->place);
+        lower_if(loop->tests_last ? &test : &body, ir_not(condition), leave, (Block){0},
+                 loop->place);
         loop->value = ir_int(1);
     }
     lower_block(loop->body, &body);
@@ -127,7 +132,7 @@ void lower_block(Block block, Block *out)
 {
     FOR_EACH (stmt, block) {
         if (stmt->value)
-            repeat_cheap_saves(stmt->value);
+            stmt->value = without_needless_saves(stmt->value);
         if (stmt->kind == S_EVALUATE) {
             lower_discarded(out, stmt->value, stmt->place);
         } else if (stmt->kind == S_LOOP) {

@@ -24,7 +24,7 @@ Expr *lower_value_or_call(Lowering *at, Expr *expr);
 /* Emits the effects of an expression whose value is not wanted. */
 void lower_discarded(Block *out, Expr *expr, Place place);
 
-/* Where the only store of a full expression is its last act, a saved value needs no variable. */
-void repeat_cheap_saves(Expr *whole);
+/* The full expression, with no variable to be spent on a saved value that nothing can disturb. */
+Expr *without_needless_saves(Expr *whole);
 
 #endif

@@ -59,8 +59,9 @@ static int nest(const Sequence *sequence, int at, int end, Block *out, Nesting n
 static int nest_in_branch(const Sequence *sequence, int at, int end, Stmt *stmt, Nesting nesting)
 {
     Block *open = open_branch(stmt);
-    if (open->count == 1 && open_branch(open->items[0]))
-        at = nest_in_branch(sequence, at, end, open->items[0], nesting);
+    Nesting inner = {nesting.depth + (open->count > 1), nesting.chain};
+    if (open->count && open_branch(LAST(*open)) && inner.depth <= DEEPEST_NESTING)
+        at = nest_in_branch(sequence, at, end, LAST(*open), inner);
     else
         at = nest(sequence, at, end, open, nesting);
     flow_summarise(stmt);
