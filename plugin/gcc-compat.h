@@ -17,10 +17,13 @@
 #include "intl.h"
 #include "langhooks.h"
 #include "opts.h"
+#include "output.h"
 #include "toplev.h"
 #include "tree-iterator.h"
 // clang-format on
 
 #undef round_up /* msvl/type.h has a function of this name */
+
+extern FILE *aux_info_file; /* its header is not installed */
 
 #endif

@@ -13,6 +13,7 @@
 #include "embed.h"
 #include "import.h"
 #include "survey.h"
+#include "twin.h"
 
 extern "C" {
 #include "msvl/print.h"
@@ -72,8 +73,10 @@ static void on_fault(const char *message)
 static void guarded(void (*step)(tree), tree node)
 {
     internal_fault_handler = on_fault;
+    twin_may_speak(true);
     if (!fault && !setjmp(recovery)) // NOLINT(cert-err52-cpp)
         step(node);
+    twin_may_speak(false);
     internal_fault_handler = NULL;
 }
 
@@ -118,7 +121,7 @@ static void on_precompiled_header(void)
             guarded(import_declaration, each->decl);
 }
 
-static void start_unit(void)
+static void listen_to_front_end(void)
 {
     survey_start_unit(arguments.strict);
     import_start_unit();
@@ -156,18 +159,33 @@ static void print_fault(void)
     MsvlFile unit = empty_unit();
     Rejection rejection = {{unit.source, 1, 0}, fault};
     unit.rejection = &rejection;
+    twin_may_speak(true);
     report_rejection(NULL, input_location, fault);
     buffer_release(&unit_text);
     msvl_print_file(&unit_text, &unit, unit.dialect);
 }
 
-static void finish_unit(void)
+static void parse_and_translate(void)
 {
+    listen_to_front_end();
+    parse_with_front_end();
     guarded(print_translation, NULL_TREE);
     if (fault)
         print_fault();
-    if (arguments.embed && !has_failed() && !flag_syntax_only)
-        embed_unit(buffer_text(&unit_text));
+}
+
+static void translate_in_twin_and_parse(void)
+{
+    TwinOutcome outcome = twin_run(parse_and_translate, &unit_text);
+    parse_with_front_end();
+    if (seen_error())
+        return;
+    if (outcome == TWIN_SAW_ERRORS) {
+        error_at(UNKNOWN_LOCATION, "c2m has refused %qs", main_input_filename);
+    } else if (outcome == TWIN_WAS_LOST) {
+        fault = "the parse without sanitizer checks did not end";
+        print_fault();
+    }
 }
 
 static void on_finish(void *, void *)
@@ -201,7 +219,7 @@ static void identify_compile(void)
 
 /* Stands in for the front end's parser. GCC has no event between the end of parsing, when every
    definition is final, and the lowering that drops and folds them. */
-static void parse_and_translate(void)
+static void on_parse_file(void)
 {
     identify_compile();
     if (pch_file || invocation_is_probe(&store.actual)) {
@@ -213,9 +231,12 @@ static void parse_and_translate(void)
             error_at(UNKNOWN_LOCATION, "c2m cannot replace %qs: %m", store.path);
         register_callback(plugin_name, PLUGIN_FINISH, on_finish, NULL);
     }
-    start_unit();
-    parse_with_front_end();
-    finish_unit();
+    if (twin_is_needed())
+        translate_in_twin_and_parse();
+    else
+        parse_and_translate();
+    if (arguments.embed && !has_failed() && !flag_syntax_only)
+        embed_unit(buffer_text(&unit_text));
 }
 
 static bool is_language_c(void)
@@ -244,6 +265,6 @@ EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *vers
         return 0;
     arguments = arguments_read(plugin_info);
     parse_with_front_end = lang_hooks.parse_file;
-    lang_hooks.parse_file = parse_and_translate;
+    lang_hooks.parse_file = on_parse_file;
     return 0;
 }

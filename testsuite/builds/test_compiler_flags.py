@@ -28,7 +28,7 @@ def assert_same_output(compiler, *arguments):
 @pytest.mark.parametrize("flags", [
     "-O0 -Werror", "-g", "-O2 -g3", "-fPIC", "-O2 -D_FORTIFY_SOURCE=2", "-pipe", "-save-temps",
     "-flto -g -frandom-seed=1", "--coverage -frandom-seed=1", "-frecord-gcc-switches",
-    "-fsanitize=undefined,address", "-S",
+    "-fsanitize=undefined,address", "-fsanitize=undefined -g3 -pipe", "-S",
 ])
 def test_object_is_that_of_a_plain_build(flags):
     assert_same_output(CC, "-c", "sample.c", *flags.split())
@@ -44,10 +44,25 @@ def test_object_is_that_of_a_plain_build(flags):
     "-fsanitize=thread",
 ])
 def test_sanitizer_checks_stay_out(flags):
-    gcc("-c", "sample.c", *flags.split(), out="msvl", plugin=["werror"])
-    text = Path("msvl/sample.m").read_text().split('//@ directory')[1].split("\n", 1)[1]
-    assert not any(word in text for word in ("san_", "sanitizer", "trap", "abort"))
-    assert c2m("run", "msvl").stdout == PRINTED
+    gcc("-c", "sample.c", out="plain")
+    gcc("-c", "sample.c", *flags.split(), out="msvl")
+    assert Path("msvl/sample.m").read_text() == Path("plain/sample.m").read_text()
+
+
+@pytest.mark.parametrize("text, plugin, status, said", [
+    ("int f(int a, int b) { return a / b; }", ["strict"], 0, None),
+    ("void f(void) { again: goto again; }", ["strict"], 1, "error: not Xd-C"),
+    ('void f(void) { __asm__("rdtsc"); }', [], 0, "warning: not Xd-C"),
+    ('void f(void) { __asm__("rdtsc"); }', ["werror"], 1, "error: not Xd-C"),
+    ("#warning look", [], 0, "warning: #warning look"),
+    ("int x = missing;", [], 1, "error:"),
+    ('#include "missing.h"', [], 1, "error:"),
+])
+def test_each_diagnostic_comes_once_under_a_sanitizer(text, plugin, status, said):
+    source = write(Path("u.c"), text + "\n")
+    result = gcc("-fsanitize=undefined", "-c", source, out="msvl", plugin=plugin, status=status)
+    assert result.stderr.count(said) == 1 if said else not result.stderr
+    assert units() == ([] if status else ["u.m"])
 
 
 @pytest.mark.parametrize("flag", ["-E", "-M", "-fsyntax-only"])

@@ -35,6 +35,7 @@ def test_section_holds_the_text_of_the_unit():
 
 @pytest.mark.parametrize("flags", [
     "-O0", "-O2 -flto", "-O2 -flto -flto-partition=max", "-O2 -flto -ffat-lto-objects", "-s",
+    "-fsanitize=undefined",
     "-static", "-O2 -ffunction-sections -fdata-sections -Wl,--gc-sections",
     "-fuse-ld=gold -ffunction-sections -Wl,--gc-sections",
 ])
