@@ -10,6 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Reserving enough tokens at once saves copying them. Those never used take no memory. */
+enum { BYTES_PER_TOKEN = 3, MOST_RESERVED = 1 << 24 };
+
 typedef struct Lexer {
     Tokens tokens;
     Encoding encoding;
@@ -47,6 +50,9 @@ static const struct {
 
 static Map keywords;                      /* name to its entry in `spellings` */
 static unsigned char punctuators[256][8]; /* by first byte, longest first */
+
+/* Touching fresh memory costs more than lexing, so one text's array serves the next. */
+static Tokens spare;
 
 static void make_tables(void)
 {
@@ -102,17 +108,21 @@ static void step(Lexer *lexer)
     }
 }
 
+static void reserve(Tokens *tokens, int capacity)
+{
+    Token *items = realloc(tokens->items, (size_t)capacity * sizeof *items);
+    if (!items)
+        internal_fault("out of memory");
+    tokens->items = items;
+    tokens->capacity = capacity;
+}
+
 /* Adds a token that starts here, and passes `length` bytes of one line. */
 static Token *add(Lexer *lexer, TokenKind kind, ptrdiff_t length)
 {
     Tokens *tokens = &lexer->tokens;
-    if (tokens->count == tokens->capacity) {
-        tokens->capacity += tokens->capacity / 2 + 1024;
-        Token *items = realloc(tokens->items, (size_t)tokens->capacity * sizeof *items);
-        if (!items)
-            internal_fault("out of memory");
-        tokens->items = items;
-    }
+    if (tokens->count == tokens->capacity)
+        reserve(tokens, tokens->capacity + tokens->capacity / 2);
     Token *token = &tokens->items[tokens->count++];
     *token = (Token){.kind = kind,
                      .line = lexer->line,
@@ -509,6 +519,13 @@ static Tokens lex(Lexer *lexer)
 {
     if (!keywords.count)
         make_tables();
+    lexer->tokens.items = spare.items;
+    lexer->tokens.capacity = spare.capacity;
+    spare = (Tokens){0};
+    ptrdiff_t likely = (lexer->end - lexer->at) / BYTES_PER_TOKEN + LOOKAHEAD;
+    if (lexer->tokens.capacity < likely)
+        reserve(&lexer->tokens, likely < MOST_RESERVED ? (int)likely : MOST_RESERVED);
+
     int errors_before = error_count();
     while (lexer->at < lexer->end && !lexer->tokens.is_cut) {
         const char *at = lexer->at;
@@ -559,6 +576,7 @@ Tokens lex_property(Place start, const char *text)
 
 void tokens_release(Tokens *tokens)
 {
-    free(tokens->items);
+    free(spare.items);
+    spare = *tokens;
     *tokens = (Tokens){0};
 }
