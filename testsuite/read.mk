@@ -4,6 +4,7 @@ FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 1200
 READER := $(wildcard passes/support/*.c passes/msvl/*.c runtime/read/*.c)
 FUZZ_SANITIZE := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+FUZZ_REDIRECTED := load_regular_source on_large_stack header_declare
 FUZZ_OBJECTS := $(patsubst %,$(BUILD)/fuzz/%.o,$(READER) testsuite/fuzz/reader.c)
 REREAD_OBJECTS := $(call objects,$(READER) testsuite/fuzz/reread.c testsuite/fuzz/round-trip.c)
 
@@ -16,7 +17,7 @@ $(BUILD)/fuzz/%.c.o: %.c
 	$(FUZZ_CC) $(C_FLAGS) -O1 -g $(FUZZ_SANITIZE) -D__SANITIZE_ADDRESS__ -c -o $@ $<
 
 $(BUILD)/fuzz/reader: $(FUZZ_OBJECTS)
-	$(FUZZ_CC) $(FUZZ_SANITIZE) -Wl,--wrap=load_regular_source,--wrap=on_large_stack -o $@ $^
+	$(FUZZ_CC) $(FUZZ_SANITIZE) $(FUZZ_REDIRECTED:%=-Wl,--wrap=%) -o $@ $^
 
 check-pytest: $(BUILD)/reread
 $(BUILD)/reread: $(REREAD_OBJECTS)

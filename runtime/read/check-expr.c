@@ -92,10 +92,24 @@ Type *check_value(Checker *checker, MsvlExpr *expr)
     return decayed(checker, expr);
 }
 
+/* A variable named `time` or `signal` that lacks its declaration has become the library's function.
+   Says so, where a number was surely meant. */
+static bool is_mistaken(Checker *checker, const MsvlExpr *expr)
+{
+    if (checker->file->kind != MSVL_FOREIGN || expr->kind != MX_NAME || !expr->type ||
+        expr->type->kind != TY_FUNCTION || !expr->reference.symbol->is_library)
+        return false;
+    if (scope_doubt(checker->scopes, expr->reference.name))
+        report_error(expr_place(checker, expr),
+                     "'%s' is not declared as a variable, and so means the library's function",
+                     expr->reference.name);
+    return true;
+}
+
 Type *check_target(Checker *checker, MsvlExpr *expr)
 {
     Type *type = check_expr(checker, expr);
-    if (!type)
+    if (!type || is_mistaken(checker, expr))
         return NULL;
     if (type->kind == TY_FUNCTION || !is_lvalue(expr) || expr->kind == MX_STRING) {
         report_error(expr_place(checker, expr), "%s cannot be assigned",
@@ -108,7 +122,7 @@ Type *check_target(Checker *checker, MsvlExpr *expr)
 void check_condition(Checker *checker, MsvlExpr *expr)
 {
     Type *type = check_value(checker, expr);
-    if (type && !type_is_scalar(type))
+    if (type && !is_mistaken(checker, expr) && !type_is_scalar(type))
         report_error(expr_place(checker, expr), "'%s' is no condition", type_text(type));
 }
 
@@ -133,7 +147,7 @@ static Type *null_as_zero(MsvlExpr *expr, Type *type, const Type *other)
 void check_conversion(Checker *checker, MsvlExpr *expr, Type *type)
 {
     Type *from = decayed(checker, expr);
-    if (!from || !type)
+    if (!from || !type || (type->kind != TY_POINTER && is_mistaken(checker, expr)))
         return;
     from = null_as_zero(expr, from, type);
     bool is_pointer = from->kind == TY_POINTER;
@@ -287,7 +301,7 @@ static Type *check_address(Checker *checker, MsvlExpr *expr)
 static Type *check_unary(Checker *checker, MsvlExpr *expr)
 {
     Type *type = check_value(checker, expr->left);
-    if (!type)
+    if (!type || is_mistaken(checker, expr->left))
         return NULL;
     if (expr->op == OP_NOT && type_is_scalar(type))
         return type_basic(TY_INT);
@@ -331,6 +345,11 @@ static Type *check_binary(Checker *checker, MsvlExpr *expr)
 {
     Type *left = check_value(checker, expr->left), *right = check_value(checker, expr->right);
     if (!left || !right)
+        return NULL;
+    bool matches_pointers = operator_compares(expr->op) && left->kind == right->kind &&
+                            !is_null(expr->left) && !is_null(expr->right);
+    if (!matches_pointers &&
+        (is_mistaken(checker, expr->left) || is_mistaken(checker, expr->right)))
         return NULL;
     if (operator_compares(expr->op)) {
         left = null_as_zero(expr->left, left, right);

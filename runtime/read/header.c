@@ -20,8 +20,14 @@
 #define PROBE_FILE "c2m-probe"
 #define PROBE_VARIABLE "c2m_probe_"
 
+/* There is no fcntl.h: the flags of `open` differ between Linux and Windows. */
+static const char *const c_library[] = {"ctype",    "fenv",  "inttypes", "locale", "math",
+                                        "signal",   "stdio", "stdlib",   "string", "strings",
+                                        "sys/time", "time",  "unistd",   "wchar",  "wctype"};
+
 typedef struct Probe {
     Wanteds wanted;
+    Names headers;
     bool *is_absent;
     Names command;
     Name folder, source, object, unit;
@@ -36,7 +42,7 @@ static Name plugin_path(void)
     return path_join(path_folder(self), "c2m.so");
 }
 
-static Names probe_command(const Probe *probe, Names headers)
+static Names probe_command(const Probe *probe)
 {
     const char *const words[] = {C2M_PLUGIN_CC,
                                  intern_printf("-fplugin=%s", plugin_path()),
@@ -50,7 +56,7 @@ static Names probe_command(const Probe *probe, Names headers)
     Names command = {0};
     for (int i = 0; i < COUNT_OF(words); i++)
         PUSH(&lasting, command, words[i]);
-    FOR_EACH (header, headers) {
+    FOR_EACH (header, probe->headers) {
         PUSH(&lasting, command, (Name) "-include");
         PUSH(&lasting, command, header);
     }
@@ -61,6 +67,8 @@ static Names probe_command(const Probe *probe, Names headers)
 static int run_probe(Probe *probe)
 {
     Buffer text = {0};
+    for (int i = 0; i < COUNT_OF(c_library) && !probe->headers.count; i++)
+        buffer_printf(&text, "#include <%s.h>\n", c_library[i]);
     buffer_puts(&text, "#line 1 \"" PROBE_FILE "\"\n");
     FOR_EACH (one, probe->wanted) {
         if (!probe->is_absent[one_index])
@@ -95,6 +103,8 @@ static bool translate_probe(Probe *probe)
     do
         status = run_probe(probe);
     while (status > 0 && drop_absent(probe));
+    if (!probe->headers.count)
+        return status == 0; /* else the names stay undeclared, which is error enough */
     if (status < 0)
         report_error(NOWHERE, "cannot run %s for --header: %s", C2M_PLUGIN_CC, strerror(errno));
     if (status <= 0)
@@ -144,12 +154,13 @@ bool header_declare(Wanteds wanted, Names headers)
         return false;
     }
     Probe probe = {.wanted = wanted,
+                   .headers = headers,
                    .is_absent = NEW_ARRAY(&lasting, bool, wanted.count),
                    .folder = folder,
                    .source = path_join(folder, "headers.c"),
                    .object = path_join(folder, "headers.s"),
                    .unit = path_join(folder, "headers.m")};
-    probe.command = probe_command(&probe, headers);
+    probe.command = probe_command(&probe);
     MsvlFile *unit = translate_probe(&probe) ? read_file(probe.unit, &(ReadOptions){0}) : NULL;
     if (unit)
         msvl_walk(unit->body, &(MsvlVisitor){.stmt = take_from_declaration, .context = &wanted});

@@ -407,6 +407,9 @@ static void lex_comment(Lexer *lexer)
             report_error(place_of(lexer, lexer->at), "this header must come before all statements");
         lexer->has_header = !lexer->has_code;
     }
+    if (!lexer->has_header && !lexer->has_code && starts(lexer->at, "//@ source \""))
+        report_error(place_of(lexer, lexer->at),
+                     "this unit has lost its first line, '//@ c2m unit'");
     bool is_structured = lexer->has_header && lexer->at[2] == '@' && !lexer->in_mark;
     if (lexer->at[1] == '*' && is_structured) {
         add(lexer, TK_MARK, 3);

@@ -119,12 +119,28 @@ static void refuse_private_structs(const Wanted *wanted, const Type *type)
                          wanted->name, parameter.type->target->record->c_name);
 }
 
+/* Asking GCC takes a moment, so the common functions are in a table. Only a call is worth it, and
+   a variable that lacks its declaration should not turn into `y1` or `index`. */
+static void look_in_c_library(Scopes *scopes, Wanteds wanted)
+{
+    Wanteds rare = {0};
+    FOR_EACH (one, wanted) {
+        if (!one->symbol)
+            one->symbol = library_standard(one->name);
+        if (!one->symbol && one->is_called && strcmp(one->name, "prev") != 0)
+            PUSH(&scopes->scratch, rare, one);
+    }
+    if (rare.count)
+        header_declare(rare, (Names){0});
+}
+
 void library_supply(Scopes *scopes, Wanteds wanted, const ReadOptions *options)
 {
     bool has_failed = options->headers.count && !header_declare(wanted, options->headers);
+    look_in_c_library(scopes, wanted);
     Importer importer = {.scopes = scopes};
     FOR_EACH (one, wanted) {
-        const Symbol *found = one->symbol ? one->symbol : library_standard(one->name);
+        const Symbol *found = one->symbol;
         if (!found && has_failed)
             scope_doubt(scopes, one->name);
         if (!found)

@@ -113,6 +113,7 @@ static MsvlExpr *parse_primary(Parser *parser, bool is_boolean)
 static MsvlExpr *parse_call(Parser *parser, MsvlExpr *callee)
 {
     const Token *opening = advance(parser);
+    scope_call(parser->scopes, callee);
     MsvlExpr *call = msvl_expr(MX_CALL, NULL, callee, NULL);
     call->line = callee->line;
     call->column = callee->column;

@@ -285,6 +285,8 @@ static void parse_member(Parser *parser, Type *base, Members *members)
     const Symbol *symbol = declared.symbol;
     if (sees(parser, TK_COLON))
         fail(parser, parser->in.at, "MSVL has no bit-fields", NULL);
+    if (symbol->align)
+        report_error(declared.place, "'align' marks a struct or a variable, and no member");
     if (parser->has_failed)
         return;
 

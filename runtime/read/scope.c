@@ -28,6 +28,11 @@ static void bind(const Use *use, Symbol *symbol)
         *use->copy = symbol;
 }
 
+static Place use_place(const Use *use)
+{
+    return (Place){use->file, use->name->line, use->name->column};
+}
+
 static void bind_in(Scopes *scopes, const Scope *scope, int first)
 {
     int kept = first;
@@ -57,7 +62,13 @@ void scope_bind_now(Scopes *scopes, int first)
 
 void scope_use(Scopes *scopes, MsvlExpr *name, Name file, Symbol **copy)
 {
-    PUSH(&scopes->scratch, scopes->unbound, ((Use){name, file, scopes->function, copy}));
+    PUSH(&scopes->scratch, scopes->unbound, ((Use){name, file, scopes->function, copy, false}));
+}
+
+void scope_call(Scopes *scopes, const MsvlExpr *callee)
+{
+    if (scopes->unbound.count && LAST(scopes->unbound).name == callee)
+        LAST(scopes->unbound).is_called = true;
 }
 
 void scope_inherit(Scopes *scopes, const MsvlExpr *name, Name file)
@@ -279,13 +290,16 @@ void scope_finish(Scopes *scopes, MsvlFile *file, const ReadOptions *options)
     FOR_EACH (use, scopes->unbound) {
         Name name = use.name->reference.name;
         bind(&use, implicit_variable(scopes, &by_body, file, &use));
-        if (use.name->reference.symbol || map_get(&seen, name) ||
-            intrinsic_named(name) != INTRINSIC_COUNT)
+        if (use.name->reference.symbol || intrinsic_named(name) != INTRINSIC_COUNT)
             continue;
-        Wanted *one = NEW(&scopes->scratch, Wanted);
-        *one = (Wanted){name, {use.file, use.name->line, use.name->column}, NULL};
-        map_put(&scopes->scratch, &seen, name, one);
-        PUSH(&scopes->scratch, wanted, one);
+        Wanted *one = map_get(&seen, name);
+        if (!one) {
+            one = NEW(&scopes->scratch, Wanted);
+            *one = (Wanted){.name = name, .place = use_place(&use)};
+            map_put(&scopes->scratch, &seen, name, one);
+            PUSH(&scopes->scratch, wanted, one);
+        }
+        one->is_called |= use.is_called;
     }
     if (wanted.count)
         bind_library(scopes, file, options, wanted);
@@ -298,6 +312,5 @@ void scope_finish(Scopes *scopes, MsvlFile *file, const ReadOptions *options)
     }
     FOR_EACH (use, scopes->unbound)
         if (use.copy && !*use.copy)
-            report_error((Place){use.file, use.name->line, use.name->column},
-                         "'%s' is not declared", use.name->reference.name);
+            report_error(use_place(&use), "'%s' is not declared", use.name->reference.name);
 }

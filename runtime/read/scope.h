@@ -19,6 +19,7 @@ typedef struct Use {
     Name file;
     MsvlFunction *function;
     Symbol **copy; /* also receives the symbol; may be NULL */
+    bool is_called;
 } Use;
 
 typedef struct Scope {
@@ -60,6 +61,9 @@ Symbol *scope_declare(Scopes *scopes, Declared declared);
 Symbol *scope_shadow(Scopes *scopes, Name name, Place place);
 
 void scope_use(Scopes *scopes, MsvlExpr *name, Name file, Symbol **copy);
+
+/* Notes that the expression just parsed is called. */
+void scope_call(Scopes *scopes, const MsvlExpr *callee);
 
 /* Gives the variable of a closed block the type that its name has outside. */
 void scope_inherit(Scopes *scopes, const MsvlExpr *name, Name file);

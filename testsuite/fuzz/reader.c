@@ -1,9 +1,10 @@
 /* The reader's target for libFuzzer. Any text must give a tree or an error, never both or neither,
-   and a tree must print. The linker redirects two functions here: an `include` gets what follows
-   the input's first form feed and never touches the disk, and no input waits for a new thread. */
+   and a tree must print. The linker redirects three functions here: an `include` gets what follows
+   the input's first form feed and never touches the disk, and no input waits for a new thread or
+   for GCC. */
 #include "msvl/print.h"
 #include "read/diagnostic.h"
-#include "read/read.h"
+#include "read/library.h"
 #include "read/source.h"
 
 #include <stdlib.h>
@@ -21,6 +22,13 @@ const char *__wrap_load_regular_source(const char *path, Source *source)
 int __wrap_on_large_stack(int (*job)(void *), void *context)
 {
     return job(context);
+}
+
+bool __wrap_header_declare(Wanteds wanted, Names headers)
+{
+    (void)wanted;
+    (void)headers;
+    return true;
 }
 
 static bool insist_on_meaning(MsvlExpr *expr, void *context)

@@ -102,7 +102,12 @@ def test_slip_gets_a_hint(tmp_path, text, hint):
     ("p:=`x", "cannot convert 'int' to 'int*'"),
     ("s:=`x", "cannot convert"),
     ("`a:=p", "whole array"),
-    ("`printf:=1", "a function cannot be assigned"),
+    ("function f() {`f:=1}", "a function cannot be assigned"),
+    ("`time:=1", "not declared as a variable"),
+    ("while(`signal=0) {skip}", "not declared as a variable"),
+    ("if !`free then {skip}", "not declared as a variable"),
+    ("x:=`y1", "'y1' is not declared"),
+    ("x:=`open(p,0)", "'open' is not declared"),
     ("x:=d`%2", "'%' cannot take 'double' and 'int'"),
     ("x:=p`-&d", "cannot take"),
     ("if p`=1 then {skip}", "cannot take"),
@@ -166,6 +171,7 @@ def test_meaningless_text_is_refused(tmp_path, text, reason):
     (UNIT + "//@ alias int x = `y\nempty", "'y' is not declared"),
     (UNIT + "frame(`x) and (skip)", "not declared"),
     (UNIT + "/*@ implied */ extern `free(NULL)", "memcpy or memset"),
+    ('`//@ source "a.c"\nskip', "lost its first line"),
     ("skip;\n`//@ c2m unit 1 mc\nskip", "before all statements"),
 ])
 def test_structured_comments_are_checked(tmp_path, text, reason):

@@ -39,6 +39,11 @@ def test_results_have_their_true_types(tmp_path):
         """) == "4.0 8.0 8589934592 bc 71 1 3 2\n"
 
 
+def test_rare_functions_need_no_header(tmp_path):
+    assert output_of(tmp_path, 'output(j0(0)," ",towupper(97)," ",index("abc",99)) and skip'
+                     ) == "1.000000 65 c"
+
+
 def test_own_function_wins(tmp_path):
     assert output_of(tmp_path, """
         function abs(int n,int RValue) { RValue:=7 };
