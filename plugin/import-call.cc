@@ -101,8 +101,12 @@ static Expr *import_argument(tree argument, const Parameter *parameter)
 
 static Expr *import_plain_call(tree call)
 {
-    Expr *callee = import_expr(CALL_EXPR_FN(call));
-    Type *signature = import_type(TREE_TYPE(TREE_TYPE(CALL_EXPR_FN(call))));
+    tree function = CALL_EXPR_FN(call);
+    bool is_direct =
+        TREE_CODE(function) == ADDR_EXPR && TREE_CODE(TREE_OPERAND(function, 0)) == FUNCTION_DECL;
+    Expr *callee =
+        is_direct ? ir_address(import_variable(TREE_OPERAND(function, 0))) : import_expr(function);
+    Type *signature = import_type(TREE_TYPE(TREE_TYPE(function)));
     Parameters named = signature->parameters;
     int hidden = named.count && named.items[0].passing == PASS_RESULT;
     int count = call_expr_nargs(call);

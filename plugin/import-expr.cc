@@ -85,6 +85,8 @@ static Expr *import_bytes(tree expr)
 static Expr *import_address(tree expr)
 {
     Type *type = import_type(TREE_TYPE(expr));
+    if (TREE_CODE(TREE_OPERAND(expr, 0)) == FUNCTION_DECL)
+        note_pointer_to(TREE_OPERAND(expr, 0));
     if (TREE_CODE(TREE_OPERAND(expr, 0)) != LABEL_DECL)
         return ir_cast(type, ir_address(operand(expr, 0)));
     Label *label = import_label(TREE_OPERAND(expr, 0));

@@ -7,6 +7,7 @@ struct Global {
     tree declaration;
     bool is_imported; /* its type is read, and its attributes are known to be harmless */
     bool is_defined;
+    bool is_pointed_to; /* a function that is not only called */
 };
 
 static VEC(Global *) globals;
@@ -317,6 +318,11 @@ Expr *import_variable(tree declaration)
     return (Expr *)map_get(&importer.locals, key_of(declaration));
 }
 
+void note_pointer_to(tree function)
+{
+    global_of(function)->is_pointed_to = true;
+}
+
 static void keep_declarations(void *, void *)
 {
     FOR_EACH (global, globals)
@@ -361,4 +367,23 @@ void finish_symbols(void)
         symbol->destructor =
             priority(DECL_STATIC_DESTRUCTOR(declaration), decl_fini_priority_lookup(declaration));
     }
+}
+
+bool import_weaken_dropped_callees(void)
+{
+    bool has_changed = false;
+    if (!optimize || flag_generate_lto)
+        return false;
+    FOR_EACH (global, globals) {
+        tree callee = global->declaration;
+        Symbol *symbol = global->symbol;
+        /* GCC also drops a call that does run, if it knows that the call has no effect. */
+        if (VAR_P(callee) || global->is_defined || global->is_pointed_to || symbol->is_library ||
+            symbol->is_weak || symbol->alias_of || TREE_READONLY(callee) || DECL_PURE_P(callee))
+            continue;
+        symbol->is_weak = !DECL_ASSEMBLER_NAME_SET_P(callee) ||
+                          !TREE_SYMBOL_REFERENCED(DECL_ASSEMBLER_NAME_RAW(callee));
+        has_changed |= symbol->is_weak;
+    }
+    return has_changed;
 }

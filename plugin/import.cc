@@ -180,12 +180,8 @@ static void translate_alias(tree declaration)
 
 static void define_aliases(Symbols *named)
 {
-    unsigned index;
-    alias_pair *pair;
-    FOR_EACH_VEC_SAFE_ELT(alias_pairs, index, pair)
-    attempt(translate_alias, pair->decl);
-    FOR_EACH_VEC_SAFE_ELT(alias_pairs, index, pair)
-    {
+    for (unsigned i = 0; i < vec_safe_length(alias_pairs); i++) {
+        const alias_pair *pair = &(*alias_pairs)[i];
         Symbol *alias = import_global(pair->decl);
         Symbol *target = global_named(IDENTIFIER_POINTER(pair->target));
         if (alias->rejection)
@@ -240,6 +236,8 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
     FOR_EACH (declaration, file_variables)
         if (!lookup_attribute("alias", DECL_ATTRIBUTES(declaration)))
             attempt(translate_variable, declaration);
+    for (unsigned i = 0; i < vec_safe_length(alias_pairs); i++)
+        attempt(translate_alias, (*alias_pairs)[i].decl);
     finish_symbols();
     Symbols named = {};
     define_aliases(&named);

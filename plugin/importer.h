@@ -68,6 +68,7 @@ Symbol *global_named(const char *assembler_name); /* NULL if none is known */
 Symbol *import_defined_global(tree declaration);
 Expr *import_variable(tree declaration);
 Symbol *new_local(tree declaration, Type *type);
+void note_pointer_to(tree function);
 void check_attributes(tree attributes);
 void start_symbols(void);
 void finish_symbols(void);

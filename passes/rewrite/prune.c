@@ -45,8 +45,9 @@ static Block pruned(Block block, bool is_reachable)
 {
     Block out = {0};
     FOR_EACH (stmt, block) {
-        stmt->body = pruned(stmt->body, stmt->kind != S_SWITCH);
-        stmt->otherwise = pruned(stmt->otherwise, true);
+                bool is_decided = stmt->kind == S_IF && stmt->value->kind == E_INTEGER;
+        stmt->body = pruned(stmt->body, is_decided ? stmt->value->integer : stmt->kind != S_SWITCH);
+        stmt->otherwise = pruned(stmt->otherwise, !is_decided || !stmt->value->integer);
         flow_summarise(stmt);
         const Block *equivalent = equivalent_block(stmt);
         if (equivalent)
