@@ -452,6 +452,28 @@ const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
     return slot;
 }
 
+bool c2m_automaton_may_decide(Automaton *self, int track)
+{
+    enum { MOST_MOVES = 256 };
+    Ref states[MOST_MOVES + 1] = {self->tracks[track]};
+    for (int next = 0, count = 1, moves = 0; next < count; next++) {
+        Letter reads = self->nodes[states[next]].reads, letter = 0;
+        do {
+            Ref to = derive(self, states[next], letter);
+            if (moves++ == MOST_MOVES || self->is_full ||
+                can_end(self, to, !accepts(self, states[next], letter)) != ANSWER_YES)
+                return true;
+            int known = 0;
+            while (known < count && states[known] != to)
+                known++;
+            states[known] = to;
+            count += known == count;
+            letter = (letter - reads) & reads;
+        } while (letter);
+    }
+    return false;
+}
+
 static Ref compile(Automaton *self, Core formula, const AutomatonState *states)
 {
     if (formula.kind == CORE_TRUE)

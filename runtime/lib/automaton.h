@@ -78,6 +78,9 @@ bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count
    call. NULL when the current states alone exceed the capacity. */
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
 
+/* False only if no move that the track can ever take has an outlook. */
+bool c2m_automaton_may_decide(Automaton *self, int track);
+
 static inline Move *automaton_slot(Automaton *automaton, AutomatonState from, Letter letter)
 {
     uint64_t hash = (letter * 0x9e3779b97f4a7c15 + from) * 0xd6e8feb86659fd93;

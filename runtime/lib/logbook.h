@@ -87,12 +87,15 @@ typedef struct Logbook {
     Choice choices[LOGBOOK_CHOICES];
 } Logbook;
 
-static inline Moment trail_moment(const c2m_Trail *trail, uint64_t point, uint64_t state)
+static inline void trail_moment(Moment *moment, const c2m_Trail *trail, uint64_t point,
+                                uint64_t state)
 {
-    Moment moment = {.state = state, .site = (uint32_t)point, .depth = point >> 32};
-    for (uint32_t i = 0; i < LOGBOOK_CALLERS && i < moment.depth; i++)
-        moment.callers[i] = trail->calls[(moment.depth - 1 - i) % C2M_CALLS];
-    return moment;
+    uint32_t depth = point >> 32, kept = depth < LOGBOOK_CALLERS ? depth : LOGBOOK_CALLERS;
+    moment->state = state;
+    moment->site = (uint32_t)point;
+    moment->depth = depth;
+    for (uint32_t i = 0; i < kept; i++)
+        moment->callers[i] = trail->calls[(depth - 1 - i) % C2M_CALLS];
 }
 
 /* The point of the innermost call that is under way, else of the step that left `main`. */

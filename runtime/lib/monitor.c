@@ -18,6 +18,7 @@ enum {
     NODES = 1 << 18,
     STACK_BYTES = NODES * 512, /* for recursion through all nodes; only reserved */
     BACKLOG = 1 << 10,
+    MOST_MARKS = C2M_MARKS / 4,
     STATES_TO_FIND_NO_MODEL = 1 << 20,
 };
 
@@ -28,6 +29,7 @@ enum {
 c2m_Trail c2m_trail;
 unsigned c2m_due = 1;
 unsigned long c2m_cause;
+bool c2m_may_decide;
 
 /* A state, and where its changes come from. */
 typedef struct Sample {
@@ -41,7 +43,8 @@ static Logbook *logbook;
 static Findings *found;
 static Automaton *automaton;
 static char *own_stack;
-static bool is_following;
+static bool is_following, is_timed, has_fed;
+static uint64_t all_tracks;
 static bool *is_first_process; /* in a page that any kind of fork wipes */
 static uint64_t max_states;
 
@@ -74,7 +77,7 @@ static void stop_following(Ending ending, uint64_t point)
     if (!is_first_reason)
         return;
     uint64_t states = c2m_trail.states > found->states ? c2m_trail.states : found->states;
-    found->stop = trail_moment(&c2m_trail, point, states - (states > 0));
+    trail_moment(&found->stop, &c2m_trail, point, states - (states > 0));
     found->ending = ending;
 }
 
@@ -126,7 +129,7 @@ static inline void log_change(const Sample *sample, unsigned signal, bool has_va
 }
 
 /* Returns the atoms that have changed. An event counts each time. */
-static Letter log_changes(const Sample *sample)
+static inline __attribute__((always_inline)) Letter log_changes(const Sample *sample)
 {
     const c2m_Reading *now = &sample->reading;
     EACH_BIT(operand, now->known | previous.known)
@@ -147,12 +150,12 @@ static Letter log_changes(const Sample *sample)
 
 /* The step behind the changes of these atoms. A call or return follows the store of its state,
    so it is the later step of the two. */
-static Moment moment_of(const Sample *sample, Letter atoms)
+static inline void note_moment(Moment *moment, const Sample *sample, Letter atoms)
 {
     if (atoms & sample->events)
         atoms &= sample->events;
     uint64_t point = atoms ? point_of(sample, __builtin_ctzl(atoms)) : sample->point;
-    return trail_moment(&c2m_trail, point, sample->state);
+    trail_moment(moment, &c2m_trail, point, sample->state);
 }
 
 static Letter decisive_atoms(Outlook outlook, Letter letter)
@@ -169,15 +172,15 @@ static Letter decisive_atoms(Outlook outlook, Letter letter)
 static void explain(const Sample *sample, Move move, Letter changed)
 {
     found->decisive = decisive_atoms(move.outlook, move.letter);
-    if (changed & found->decisive || logbook->plan.is_timed)
+    if (changed & found->decisive || is_timed)
         changed &= found->decisive;
-    found->decision = moment_of(sample, changed);
+    note_moment(&found->decision, sample, changed);
     found->unmet = move.broken;
     found->choices_to_decision = found->choice_count;
     atomic_signal_fence(memory_order_seq_cst);
 }
 
-static void decide(const Sample *sample, Move move, Letter changed)
+__attribute__((noinline)) static void decide(const Sample *sample, Move move, Letter changed)
 {
     explain(sample, move, changed);
     found->outlook = move.outlook;
@@ -191,49 +194,51 @@ static void decide(const Sample *sample, Move move, Letter changed)
         max_states = sample->state + STATES_TO_FIND_NO_MODEL;
 }
 
-static void note_origins(const Sample *sample, uint64_t obligations, Letter changed)
+static inline void note_origins(const Sample *sample, uint64_t obligations, Letter changed)
 {
     Letter risen = changed & sample->reading.letter;
-    Moment moment = moment_of(sample, risen ? risen : changed);
     EACH_BIT(obligation, obligations)
-    found->origins[obligation] = moment;
+    note_moment(&found->origins[obligation], sample, risen ? risen : changed);
 }
 
-/* Returns whether some track has changed its state. */
-static bool feed(const Sample *sample)
+/* Returns whether the track has changed its state. */
+static inline bool advance(int track, const Sample *sample, Letter changed)
 {
-    bool is_first = found->states == 0, has_moved = false;
+    uint64_t bit = 1UL << track;
+    const Move *move = move_of(track, sample->reading.letter);
+    found->accepted = move && move->accepts ? found->accepted | bit : found->accepted & ~bit;
+    if (!move || move->outlook != OUTLOOK_OPEN) {
+        found->decided |= bit;
+        if (track == 0 && move)
+            decide(sample, *move, changed);
+        else if (track == 0)
+            stop_following(ENDING_TOO_LARGE, sample->point);
+        automaton->tracks[track] = 0;
+        return false;
+    }
+    if (track == 0) {
+        found->unmet = move->unmet;
+        note_origins(sample, move->arising | (has_fed ? 0 : move->unmet), changed);
+    }
+    automaton->tracks[track] = move->to;
+    return move->to != move->from;
+}
+
+/* Returns whether the automaton has changed its state. */
+static inline __attribute__((always_inline)) bool feed(const Sample *sample)
+{
     if (found->ending || found->outlook == OUTLOOK_FAILS)
         return false;
     found->states = sample->state + 1;
     found->foreseen = OUTLOOK_OPEN;
     Letter changed = log_changes(sample) | logged_ahead;
     logged_ahead = 0;
-    EACH_BIT(track, ~found->decided & ((1UL << automaton->track_count) - 1))
-    {
-        const Move *move = move_of(track, sample->reading.letter);
-        if (!move && track == 0) {
-            stop_following(ENDING_TOO_LARGE, sample->point);
-            return false;
-        }
-        found->accepted &= ~(1UL << track);
-        found->accepted |= (uint64_t)(move && move->accepts) << track;
-        if (!move || move->outlook != OUTLOOK_OPEN) {
-            found->decided |= 1UL << track;
-            if (track == 0)
-                decide(sample, *move, changed);
-            automaton->tracks[track] = 0;
-            continue;
-        }
-        if (track == 0) {
-            found->unmet = move->unmet;
-            uint64_t arising = move->arising | (is_first ? move->unmet : 0);
-            if (arising)
-                note_origins(sample, arising, changed);
-        }
-        has_moved |= move->to != move->from;
-        automaton->tracks[track] = move->to;
-    }
+    if (!changed && !is_timed && has_fed)
+        return false;
+    bool has_moved = false;
+    EACH_BIT(track, all_tracks & ~found->decided)
+    has_moved |= advance(track, sample, changed);
+    has_fed = true;
     return has_moved;
 }
 
@@ -258,13 +263,13 @@ static bool has_backlog(void)
     return backlog_start != backlog_end;
 }
 
-static void feed_backlog(void)
+__attribute__((noinline)) static void feed_backlog(void)
 {
     for (; has_backlog(); backlog_start++)
         feed(&backlog[backlog_start % BACKLOG]);
 }
 
-static void postpone(uint64_t point, uint64_t states)
+__attribute__((noinline)) static void postpone(uint64_t point, uint64_t states)
 {
     if (backlog_end - backlog_start >= BACKLOG) {
         stop_following(ENDING_HANDLER, point);
@@ -274,12 +279,13 @@ static void postpone(uint64_t point, uint64_t states)
     start_next_state();
 }
 
-static bool follow(uint64_t point, uint64_t states)
+static inline bool follow(uint64_t point, uint64_t states)
 {
     Sample sample;
     is_busy = true;
     atomic_signal_fence(memory_order_seq_cst);
-    c2m_forget_marks();
+    if (c2m_mark_count > MOST_MARKS)
+        c2m_forget_marks(); /* the reading renews those that still matter */
     take_sample(&sample, point, states);
     while (has_backlog()) { /* the sample may mix values from before and after the handler */
         feed_backlog();
@@ -321,7 +327,7 @@ unsigned c2m_observe(unsigned long point, unsigned long states)
         postpone(point, states);
     else
         is_restless = follow(point, states);
-    is_restless &= logbook->plan.is_timed;
+    is_restless &= is_timed;
     c2m_due |= is_restless;
     return is_restless;
 }
@@ -344,19 +350,26 @@ void c2m_foresee(unsigned long states)
     is_busy = false;
 }
 
+static void foresee_nothing(void)
+{
+    if (is_following)
+        found->foreseen = OUTLOOK_OPEN;
+}
+
 void c2m_event(int atom, unsigned long point)
 {
     if (c2m_hidden)
         return;
-    c2m_blame(1UL << atom, 0, point);
+    foresee_nothing();
+    blamed[0] |= 1UL << atom;
+    culprit_points[atom] = point;
     events |= 1UL << atom;
     c2m_due = 3;
 }
 
 void c2m_blame(unsigned long atoms, unsigned long operands, unsigned long point)
 {
-    if (is_following)
-        found->foreseen = OUTLOOK_OPEN;
+    foresee_nothing();
     blamed[0] |= atoms;
     blamed[1] |= operands;
     EACH_BIT(atom, atoms)
@@ -430,6 +443,7 @@ static void build_automaton(void *is_built)
         automaton->tracks[automaton->track_count++] = states[plan->tracks[i]];
     for (int i = 0; i < plan->obligation_count; i++)
         automaton->obligations[automaton->obligation_count++] = states[plan->obligations[i]];
+    c2m_may_decide = c2m_automaton_may_decide(automaton, 0);
 }
 
 /* Without its logbook the monitor stays idle, and `c2m verify` reports that it never started. */
@@ -457,6 +471,8 @@ __attribute__((constructor(101))) static void start(void)
         *is_first_process = true;
         found = &logbook->findings;
         max_states = logbook->plan.max_states;
+        is_timed = logbook->plan.is_timed;
+        all_tracks = (1UL << logbook->plan.track_count) - 1;
         automaton = c2m_automaton_new(memory, NODES);
         own_stack = (char *)stack + STACK_BYTES;
         bool is_built;

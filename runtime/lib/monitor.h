@@ -19,7 +19,7 @@ enum {
     C2M_ATOMS = 64,
     C2M_OPERANDS = 64,
     C2M_CALLS = 1 << 20,
-    C2M_GRANULES = 1 << 12,
+    C2M_MARKS = 1 << 13,
     C2M_WIDEST_STORE = 8
 };
 
@@ -51,6 +51,7 @@ unsigned c2m_observe(unsigned long point, unsigned long states);
 /* The current state is not complete, but a fault in the next condition or argument would end the
    run with it, as it is now. */
 void c2m_foresee(unsigned long states);
+extern _Bool c2m_may_decide; /* whether any state could decide the property before the end */
 
 /* The atom is true in the current state alone. */
 void c2m_event(int atom, unsigned long point);
@@ -63,20 +64,28 @@ void c2m_forking(unsigned long point);
 void c2m_threading(unsigned long point);
 void c2m_exiting(unsigned long point);
 
-/* Memory that atoms read. A store up to the widest can reach it only if the granule of its
-   address is marked. c2m_readable marks, and tells whether a read is safe. It trusts what it
-   learnt about pages until c2m_pages_known is cleared. */
-extern unsigned char c2m_granules[C2M_GRANULES];
-extern unsigned c2m_pages_known;
+/* A store of 1, 2, 4 or 8 bytes can reach what the atoms read only if the mark of its address has
+   that bit. */
+extern unsigned char c2m_marks[C2M_MARKS];
+extern unsigned c2m_mark_count;
 void c2m_forget_marks(void);
-void c2m_mark(unsigned long address, unsigned long size);
-int c2m_readable(unsigned long address, unsigned long size);
+
+/* An address that is known to be readable and marked. An epoch ends when native code has run, since
+   that can unmap memory, and when the marks are forgotten. */
+typedef struct c2m_Known {
+    unsigned long address, epoch;
+} c2m_Known;
+
+extern unsigned long c2m_epoch;
+
+/* Returns whether the bytes can be read. If so, it marks them and updates `known`. */
+int c2m_admit(c2m_Known *known, unsigned long address, unsigned long size, int may_fault);
 
 #pragma GCC visibility pop
 
 int *c2m_errno(void) __asm__("__errno_location");
 
-#define C2M_GRANULE(address) c2m_granules[(unsigned long)(address) / 4 % C2M_GRANULES]
+#define C2M_KNOWS(known, at) ((known)->address == (at) && (known)->epoch == c2m_epoch)
 #define C2M_POINT(depth, site) ((unsigned long)(depth) << 32 | (site))
 
 #ifdef C2M_SEQUENTIAL
@@ -100,6 +109,7 @@ __attribute__((unused)) static unsigned c2m_last;
 
 #if C2M_EVERY_STATE
 #define C2M_STATE(site) c2m_observe(C2M_HERE(site), ++c2m_trail.states)
+#define C2M_STATES c2m_trail.states
 #define C2M_TOUCH (void)0
 #define C2M_PAUSE (void)0
 #define C2M_RESUME (void)0
@@ -108,9 +118,10 @@ __attribute__((unused)) static unsigned c2m_last;
     do {                                                                                           \
         c2m_quiet++;                                                                               \
         if (__builtin_expect(c2m_soon & 1, 0))                                                     \
-            c2m_soon |= C2M_TIMED * 2 * c2m_observe(C2M_HERE(site), c2m_trail.states + c2m_quiet); \
+            c2m_soon |= C2M_TIMED * 2 * c2m_observe(C2M_HERE(site), C2M_STATES);                   \
         c2m_soon >>= 1;                                                                            \
     } while (0)
+#define C2M_STATES (c2m_trail.states + c2m_quiet)
 #define C2M_TOUCH (c2m_soon |= 1, c2m_due |= 1)
 #define C2M_PAUSE (c2m_trail.states += c2m_quiet, c2m_quiet = 0)
 #define C2M_RESUME (c2m_quiet = 0, c2m_soon = c2m_due & 3)
@@ -123,8 +134,9 @@ __attribute__((unused)) static unsigned c2m_last;
 #define C2M_BLAME(atoms, operands, point) (c2m_blame(atoms, operands, point), C2M_TOUCH)
 
 #define C2M_WROTE(site) (c2m_cause = C2M_HERE(site), C2M_TOUCH)
-#define C2M_IS_READ(address) __builtin_expect(C2M_GRANULE(address), 0)
-#define C2M_FORESEE (C2M_PAUSE, c2m_foresee(c2m_trail.states + 1))
+#define C2M_IS_READ(address, size)                                                                 \
+    __builtin_expect(c2m_marks[(unsigned long)(address) % C2M_MARKS] & (size), 0)
+#define C2M_FORESEE (c2m_may_decide ? c2m_foresee(C2M_STATES + 1) : (void)0)
 #define C2M_MAY_HAVE_WRITTEN(point) (c2m_cause = c2m_cause ? c2m_cause : (point), C2M_TOUCH)
 
 #define C2M_COPY(to, from, count)                                                                  \
@@ -136,6 +148,12 @@ __attribute__((unused)) static unsigned c2m_last;
     ({                                                                                             \
         if (!(condition))                                                                          \
             return 0;                                                                              \
+    })
+#define C2M_ADMIT(address, size, may_fault)                                                        \
+    ({                                                                                             \
+        static c2m_Known c2m_known;                                                                \
+        C2M_NEED(C2M_KNOWS(&c2m_known, address) ||                                                 \
+                 c2m_admit(&c2m_known, address, size, may_fault));                                 \
     })
 #define C2M_BITS_OF_DOUBLE(number)                                                                 \
     ((union {                                                                                      \

@@ -124,10 +124,8 @@ static void open_access(Writer *writer, const Term *lvalue, int64_t size)
     buffer_puts(writer->out, "({ unsigned long c2m_at = ");
     write_address(writer, lvalue);
     buffer_puts(writer->out, "; ");
-    if (may_fault(lvalue))
-        buffer_printf(writer->out, "C2M_NEED(c2m_readable(c2m_at, %" PRId64 ")); ", size);
-    else if (is_exposed(writer->catalog, root_of(lvalue)))
-        buffer_printf(writer->out, "c2m_mark(c2m_at, %" PRId64 "); ", size);
+    if (may_fault(lvalue) || is_exposed(writer->catalog, root_of(lvalue)))
+        buffer_printf(writer->out, "C2M_ADMIT(c2m_at, %" PRId64 ", %d); ", size, may_fault(lvalue));
 }
 
 static void write_load(Writer *writer, const Term *term)

@@ -165,8 +165,8 @@ static bool run_once(Explorer *self, Run *run)
         found->choice_count = 0;
     run->states = self->trail->states > found->states ? self->trail->states : found->states;
     if (found->ending == ENDING_NONE)
-        found->stop =
-            trail_moment(self->trail, trail_point(self->trail), run->states - !!run->states);
+        trail_moment(&found->stop, self->trail, trail_point(self->trail),
+                     run->states - !!run->states);
     else
         run->states = found->stop.state + 1;
     run->verdict = judge(run);

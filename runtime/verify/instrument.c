@@ -172,7 +172,7 @@ static bool find_resumption(MsvlExpr *expr, void *found)
 static void write_native_return(const Instrumenter *self, Buffer *out, const char *point)
 {
     if (self->footprint.is_exposed)
-        buffer_puts(out, "c2m_pages_known = 0;\n");
+        buffer_puts(out, "c2m_epoch++;\n");
     if (self->footprint.is_exposed || self->footprint.has_globals)
         buffer_printf(out, "C2M_MAY_HAVE_WRITTEN(%s);\n", point);
 }
@@ -366,8 +366,9 @@ static void write_wrote(void *context, Buffer *out, const MsvlStmt *stmt, const 
              : footprint->is_exposed;
     if (!is_certain && !is_possible)
         return;
-    if (!is_certain && address && type_size(target->type) <= C2M_WIDEST_STORE)
-        buffer_printf(out, "if (C2M_IS_READ(%s)) ", address);
+    int64_t size = type_size(target->type);
+    if (!is_certain && address && type_is_scalar(target->type) && size <= C2M_WIDEST_STORE)
+        buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, size);
     buffer_printf(out, "C2M_WROTE(%u)%s;\n", catalog_site(self->catalog, stmt),
                   map_get(&self->catalog->before_step, stmt) ? "" : ", C2M_FORESEE");
 }
