@@ -9,6 +9,7 @@
 typedef struct Arena {
     struct ArenaBlock *blocks;
     char *next, *end;
+    size_t size; /* of the blocks that are shared out */
 } Arena;
 
 /* Holds what lives as long as the process: names, types, symbols and MSVL trees. */

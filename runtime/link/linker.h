@@ -29,6 +29,9 @@ static inline Definitions linker_offers(const Linker *linker, Name name)
 bool select_main(Linker *linker);
 void select_units(Linker *linker);
 
+/* Names the rejected units that are not taken, as a cause of a missing name. False if none. */
+bool report_rejected_units(const Linker *linker, Name missing);
+
 /* The definitions of a name that could still join the program, one for each source. */
 Definitions select_candidates(const Linker *linker, Name name);
 

@@ -4,6 +4,7 @@
 
 #include "msvl/calls.h"
 #include "read/diagnostic.h"
+#include "support/file.h"
 
 typedef struct Reach {
     Linker *linker;
@@ -136,6 +137,8 @@ static void report_missing(Reach *reach, const Symbol *symbol)
                        user);
         return;
     }
+    if (!error_count())
+        report_rejected_units(linker, name);
     report_error(use_place(reach), "'%s', used in '%s', is missing: no unit or library defines it",
                  name, user);
     FOR_EACH (offer, linker_offers(linker, name))
@@ -320,6 +323,15 @@ static void warn_of_weak_rival(const Linker *linker, const Definition *definitio
     }
 }
 
+static void warn_of_rejected(const Unit *unit)
+{
+    const Rejection *rejection = unit->file->rejection;
+    if (rejection && !error_count())
+        report_warning(unit_shown_place(unit, rejection->place),
+                       "leaving out %s, which is rejected: %s", path_shown(unit->source),
+                       rejection->reason);
+}
+
 static bool is_root(const Linker *linker, const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
@@ -333,7 +345,8 @@ static void add_roots(Reach *reach, const Unit *unit)
     const Rejection *rejection = unit->file->rejection;
     if (rejection)
         report_error(unit_shown_place(unit, rejection->place),
-                     "the program needs this unit, which was rejected: %s", rejection->reason);
+                     "the program needs %s, which is rejected: %s", path_shown(unit->source),
+                     rejection->reason);
     FOR_EACH (type, unit->structs)
         structs_add(&reach->linker->structs, type);
     FOR_EACH (definition, unit->definitions)
@@ -368,7 +381,9 @@ void reach_program(Linker *linker)
     if (reach.misses_unit)
         explain_missing_units(linker);
     FOR_EACH (unit, linker->units)
-        if (unit->is_taken)
+        if (!unit->is_taken)
+            warn_of_rejected(unit);
+        else
             FOR_EACH (definition, unit->definitions) {
                 report_duplicates(linker, definition);
                 warn_of_shadowed(linker, definition);

@@ -95,18 +95,25 @@ static void list_mains(Definitions mains)
                     path_shown(main->unit->object));
 }
 
-static void report_no_main(const Linker *linker)
+bool report_rejected_units(const Linker *linker, Name missing)
 {
-    report_error(NOWHERE, "no unit defines 'main'");
-    bool is_embedded = true;
+    int before = error_count();
     FOR_EACH (unit, linker->units) {
         const Rejection *rejection = unit->file->rejection;
-        if (rejection)
-            report_note(unit_shown_place(unit, rejection->place), "this unit was rejected: %s",
-                        rejection->reason);
-        is_embedded &= unit->standing == UNIT_EMBEDDED;
+        if (rejection && !unit->is_taken)
+            report_error(unit_shown_place(unit, rejection->place),
+                         "%s, which may define '%s', is rejected: %s", path_shown(unit->source),
+                         missing, rejection->reason);
     }
-    if (!is_embedded)
+    return error_count() > before;
+}
+
+static void report_no_main(const Linker *linker)
+{
+    if (report_rejected_units(linker, "main"))
+        return;
+    report_error(NOWHERE, "no unit defines 'main'");
+    if (linker->units.count && !linker->units.items[0]->module)
         report_note(NOWHERE, "%s", missing_unit_hint);
 }
 
@@ -136,6 +143,8 @@ bool select_main(Linker *linker)
         linker->main = matching.items[0]->unit;
         return true;
     }
+    if (all.count && !matching.count)
+        report_rejected_units(linker, "main");
     if (!all.count)
         report_no_main(linker);
     else if (!matching.count)
@@ -414,9 +423,11 @@ static void take_given(Selection *selection)
     FOR_EACH (unit, linker->units) {
         if (unit->standing == UNIT_NAMED && !is_one_link)
             unit->standing = UNIT_FOUND;
-        if (!unit->is_taken &&
-            (unit->module ? !map_get(&other_programs, unit->module)
-                          : unit->standing == UNIT_NAMED && best_variant(linker, unit) == unit))
+        /* What a rejected unit defines is unknown, so no need can ask for it. */
+        bool is_given = unit->standing == UNIT_NAMED ||
+                        (unit->file->rejection && unit->object == linker->main->object);
+        if (!unit->is_taken && (unit->module ? !map_get(&other_programs, unit->module)
+                                             : is_given && best_variant(linker, unit) == unit))
             take(selection, unit);
     }
 }
@@ -442,14 +453,10 @@ static void warn_of_omissions(const Selection *selection)
     const Linker *linker = selection->linker;
     FOR_EACH (unit, linker->units) {
         const Definition *constructor = stray_constructor(linker, unit);
-        const Rejection *rejection = unit->file->rejection;
         if (constructor)
             report_warning(definition_place(constructor),
                            "'%s' will not run, as nothing refers to its unit; name %s to add it",
                            constructor->global.symbol->c_name, unit->file->path);
-        else if (rejection && !unit->is_taken && !unit->is_excluded)
-            report_warning(unit_shown_place(unit, rejection->place),
-                           "leaving out this unit, which was rejected: %s", rejection->reason);
         else if (unit->is_taken && !unit->module)
             warn_of_variant(linker, unit);
     }

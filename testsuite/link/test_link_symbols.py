@@ -151,6 +151,16 @@ def test_a_rejected_function_is_an_error_only_if_it_is_reached(tmp_path):
                      errors, re.S)
 
 
+def test_a_rejected_unit_is_the_first_error(tmp_path):
+    compile_all(tmp_path, {"a.c": 'int f(void) { return 0; }\n__asm__("nop");',
+                           "bad.c": "int f(void); int main(void) { return f(); }",
+                           "good.c": "int main(void) { return 0; }"})
+    for inputs in (["out/a.m"], ["out", "--main", "bad.c"], ["out/a.m", "out/good.m"]):
+        errors = link(tmp_path, *inputs, status=2).stderr
+        assert re.match(r".* error: .*a.c, which .*is rejected", errors)
+    assert "warning: leaving out a.c" in link(tmp_path, "out", "--main", "good.c").stderr
+
+
 def test_duplicates_are_named(tmp_path):
     compile_all(tmp_path, {"a.c": "int f(void) { return 1; }", "b.c": "int f(void) { return 2; }",
                            "main.c": "int f(void); int main(void) { return f(); }"})

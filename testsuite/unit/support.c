@@ -1,4 +1,4 @@
-/* Paths, files, child processes and quoting. */
+/* Arenas, paths, files, child processes and quoting. */
 #include "msvl/print.h"
 #include "support/file.h"
 #include "support/process.h"
@@ -18,6 +18,23 @@ static void assert_holds(Buffer *buffer, const char *text)
 {
     assert_string_equal(buffer_text(buffer), text);
     buffer_release(buffer);
+}
+
+static void a_large_arena_gives_zeroed_and_separate_memory(void **state)
+{
+    (void)state;
+    enum { COUNT = 4000, SIZE = 3000 };
+    static const char zeros[SIZE];
+    static char *pieces[COUNT];
+    Arena arena = {0};
+    for (int i = 0; i < COUNT; i++) {
+        pieces[i] = arena_alloc(&arena, SIZE);
+        assert_memory_equal(pieces[i], zeros, SIZE);
+        memset(pieces[i], i % 100 + 1, SIZE);
+    }
+    for (int i = 0; i < COUNT; i++)
+        assert_true(pieces[i][0] == i % 100 + 1 && pieces[i][SIZE - 1] == i % 100 + 1);
+    arena_release(&arena);
 }
 
 static void paths_are_tidied_by_their_text(void **state)
@@ -105,6 +122,7 @@ static void only_some_strings_have_a_literal(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_large_arena_gives_zeroed_and_separate_memory),
         cmocka_unit_test(paths_are_tidied_by_their_text),
         cmocka_unit_test(a_file_is_replaced_whole_and_through_its_link),
         cmocka_unit_test(a_child_gets_its_arguments_as_they_are),
