@@ -177,6 +177,17 @@ static void wrote(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlEx
     note_cause(context, out, stmt);
 }
 
+static void calling(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
+                    const char *callee)
+{
+    (void)context;
+    (void)stmt;
+    (void)call;
+    (void)callee;
+    if (gen.has_left_state)
+        buffer_puts(out, "c2m_trace_within_step();\n");
+}
+
 static void called(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
                    const char *callee)
 {
@@ -204,6 +215,7 @@ bool trace_hooks(Hooks *hooks, const MsvlFile *file, const Options *options)
                      .left = left,
                      .state = state,
                      .wrote = wrote,
+                     .call = calling,
                      .called = called};
     PUSH(&lasting, hooks->sources, intern("trace.c"));
     bool is_fine = true;

@@ -30,12 +30,13 @@ typedef struct Activation {
 
 static FILE *trace;
 static unsigned long states, max_states;
-static bool is_last, is_over, is_child;
+static bool is_child;
 static Activation *globals;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 static __thread Activation *activations;
 static __thread const char *cause;
+static __thread bool is_last, is_over;
 static __thread bool is_busy; /* so a signal handler or the program's malloc is not traced */
 
 typedef struct Walk {
@@ -166,8 +167,15 @@ static void write_state(const char *position)
 
 void c2m_trace_cause(const char *position)
 {
-    if (!is_busy)
-        cause = position;
+    if (is_busy)
+        return;
+    cause = position;
+    is_over = false;
+}
+
+void c2m_trace_within_step(void)
+{
+    is_over = true;
 }
 
 void c2m_trace_state(const char *position)
@@ -197,7 +205,7 @@ void c2m_trace_last(void)
     is_last = true;
 }
 
-/* The state in which exit() is called, or in which its last handler ends, has no step to leave. */
+/* No step leaves the state in which the last handler ends, or in which a test calls exit(). */
 static void finish(int status, void *unused)
 {
     (void)status;

@@ -22,6 +22,7 @@ void c2m_trace_resume(void *activation); /* longjmp may have ended the later one
 
 void c2m_trace_cause(const char *position); /* this statement has changed the current state */
 void c2m_trace_state(const char *position); /* the state is complete, and this one leaves it */
+void c2m_trace_within_step(void);           /* if the process ends in this call, no state follows */
 void c2m_trace_last(void);                  /* no step follows the next complete state */
 
 #endif

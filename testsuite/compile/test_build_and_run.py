@@ -148,9 +148,9 @@ double d<==0.5 and skip;  //@ a.c:3
 d:=d/0;  //@ a.c:8
 extern exit(4) and skip  //@ a.c:9
 """, status=4)
-    assert [state["changed"] for state in states] == [{"d": 0.5}, {}, {"d": "inf"}, {}]
+    assert [state["changed"] for state in states] == [{"d": 0.5}, {}, {"d": "inf"}]
     assert states[2]["msvl"] == {"file": "p.m", "line": 5, "column": 1}
-    assert [state["c"] for state in states[2:]] == [{"file": "dir/a.c", "line": n} for n in (8, 9)]
+    assert states[2]["c"] == {"file": "dir/a.c", "line": 8}
 
 
 def test_the_trace_survives_a_crash(tmp_path):
