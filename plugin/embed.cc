@@ -1,6 +1,6 @@
 /* A unit goes into the section .c2m.units as its text and a NUL. The linker joins the sections of
-   the objects that it takes, and no loader maps them. The directives are handed to GCC as a
-   file-scope `asm`, which, unlike text written to the assembler file, survives -flto. */
+   the objects that it takes, and no loader maps them. Under -flto the assembler file is not
+   what gets linked, so there the directives go to GCC as a file-scope `asm`. */
 #include "gcc-compat.h"
 
 #include "embed.h"
@@ -17,6 +17,9 @@ void embed_unit(const char *text)
     buffer_puts(&directives, ".pushsection .c2m.units,\"R\",@progbits\n\t.asciz ");
     quote_c(&directives, text, strlen(text));
     buffer_puts(&directives, "\n\t.popsection");
-    symtab->finalize_toplevel_asm(build_string(directives.length, directives.bytes));
+    if (flag_generate_lto)
+        symtab->finalize_toplevel_asm(build_string(directives.length, directives.bytes));
+    else
+        fprintf(asm_out_file, "\t%s\n", buffer_text(&directives));
     buffer_release(&directives);
 }

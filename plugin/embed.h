@@ -2,7 +2,8 @@
 #ifndef C2M_EMBED_H
 #define C2M_EMBED_H
 
-/* Call before GCC starts on the symbol table. The text holds no NUL. */
+/* Under -flto, call before GCC starts on the symbol table; else at PLUGIN_FINISH_UNIT.
+   The text holds no NUL. */
 void embed_unit(const char *text);
 
 #endif

@@ -29,6 +29,7 @@ EXPORTED int plugin_is_GPL_compatible;
 static const char *plugin_name;
 static Arguments arguments;
 static Store store;
+static MsvlFile unit;
 static Buffer unit_text;
 static void (*parse_with_front_end)(void);
 static jmp_buf recovery;
@@ -133,59 +134,83 @@ static void listen_to_front_end(void)
         c_common_no_more_pch();
 }
 
-static MsvlFile empty_unit(void)
+static void start_unit(void)
 {
-    MsvlFile unit = {};
+    unit = {};
     unit.kind = MSVL_UNIT;
     unit.dialect = arguments.dialect;
     unit.directory = store.recorded.directory;
     unit.source = store.recorded.source;
     unit.object = store.recorded.object;
-    return unit;
 }
 
-static void print_translation(tree)
+static void finish_unit(tree)
 {
-    MsvlFile unit = empty_unit();
     survey_finish_unit(&unit);
-    if (seen_error())
-        return;
-    import_finish_unit(&unit, report_rejection);
-    msvl_print_file(&unit_text, &unit, unit.dialect);
-}
-
-static void print_fault(void)
-{
-    MsvlFile unit = empty_unit();
-    Rejection rejection = {{unit.source, 1, 0}, fault};
-    unit.rejection = &rejection;
-    twin_may_speak(true);
-    report_rejection(NULL, input_location, fault);
-    buffer_release(&unit_text);
-    msvl_print_file(&unit_text, &unit, unit.dialect);
+    if (!seen_error())
+        import_finish_unit(&unit, report_rejection);
 }
 
 static void parse_and_translate(void)
 {
+    start_unit();
     listen_to_front_end();
     parse_with_front_end();
+    guarded(finish_unit, NULL_TREE);
+}
+
+static void print_translation(tree)
+{
+    msvl_print_file(&unit_text, &unit, unit.dialect);
+}
+
+static void print_unit(void)
+{
+    if (seen_error())
+        return;
     guarded(print_translation, NULL_TREE);
-    if (fault)
-        print_fault();
+    if (!fault)
+        return;
+    Rejection *rejection = NEW(&lasting, Rejection);
+    *rejection = {{store.recorded.source, 1, 0}, fault};
+    start_unit();
+    unit.rejection = rejection;
+    twin_may_speak(true);
+    report_rejection(NULL, UNKNOWN_LOCATION, fault);
+    buffer_release(&unit_text);
+    print_translation(NULL_TREE);
+}
+
+static void work_as_twin(void)
+{
+    parse_and_translate();
+    print_unit();
 }
 
 static void translate_in_twin_and_parse(void)
 {
-    TwinOutcome outcome = twin_run(parse_and_translate, &unit_text);
+    TwinOutcome outcome = twin_run(work_as_twin, &unit_text);
     parse_with_front_end();
-    if (seen_error())
-        return;
-    if (outcome == TWIN_SAW_ERRORS) {
+    if (outcome == TWIN_SAW_ERRORS && !seen_error())
         error_at(UNKNOWN_LOCATION, "c2m has refused %qs", main_input_filename);
-    } else if (outcome == TWIN_WAS_LOST) {
+    if (outcome == TWIN_WAS_LOST) {
         fault = "the parse without sanitizer checks did not end";
-        print_fault();
+        buffer_release(&unit_text);
     }
+}
+
+/* The last moment at which the object can still take the unit. */
+static void on_object_complete(void *, void *)
+{
+    if (has_failed())
+        return;
+    if (!unit_text.length) {
+        if (!fault)
+            import_weaken_dropped_callees();
+        print_unit();
+    }
+    if (arguments.embed)
+        embed_unit(buffer_text(&unit_text));
 }
 
 static void on_finish(void *, void *)
@@ -235,8 +260,10 @@ static void on_parse_file(void)
         translate_in_twin_and_parse();
     else
         parse_and_translate();
-    if (arguments.embed && !has_failed() && !flag_syntax_only)
-        embed_unit(buffer_text(&unit_text));
+    if (flag_generate_lto) /* GCC is about to write the sections that the link will read */
+        on_object_complete(NULL, NULL);
+    else
+        register_callback(plugin_name, PLUGIN_FINISH_UNIT, on_object_complete, NULL);
 }
 
 static bool is_language_c(void)

@@ -96,3 +96,10 @@ def test_other_libraries_are_linked_without_being_named(tmp_path):
     run(CC, "-shared", "-fPIC", "chosen.c", "-o", "lib/libchosen.so")
     embed("main.c", "-Llib", "-lchosen", "-Wl,-rpath,$ORIGIN/lib", "-o", "program")
     assert c2m("run", "program").stdout == PRINTED
+
+
+def test_a_call_that_the_optimiser_drops_needs_no_unit():
+    write(Path("main.c"), "void absent(void);\n"
+          "int main(void) { int n = 5; if (n > 6) absent(); return n; }\n")
+    embed("-O2", "main.c", "-o", "program")
+    c2m("run", "program", status=5)
