@@ -33,6 +33,9 @@ typedef struct Hooks {
        that an external call hides. */
     void (*state)(void *context, Buffer *out, const MsvlStmt *step);
 
+    /* At an `empty` that stands alone, which is all that a jump may leave of itself. */
+    void (*empty)(void *context, Buffer *out, const MsvlStmt *stmt);
+
     /* After each store of `:=`, `<==`, `input` or an initialiser. `address` is C text for where
        it went, or NULL when that is not at hand. */
     void (*wrote)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,

@@ -193,6 +193,8 @@ void lower(MsvlStmt *stmt, Rest rest)
         put_bare_step(stmt);
         return;
     }
+    if (stmt->kind == MS_EMPTY)
+        HOOK(empty, stmt);
     if (step_of(stmt, gen.body->is_concurrent, &step)) {
         lower_step(stmt, &step, rest);
         return;
