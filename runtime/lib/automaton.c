@@ -15,7 +15,7 @@ enum { NEVER, ALWAYS };
 
 typedef enum NodeKind {
     NODE_CONSTANT,
-    NODE_BRANCH, /* if the term `test` holds then `right` else `left`; later terms come first */
+    NODE_BRANCH, /* if the term `test` holds then `right` else `left` */
     NODE_ATOM,   /* test: its bit */
     NODE_LENGTH, /* test: the number of steps */
     NODE_NEXT,
@@ -32,6 +32,7 @@ typedef struct Node {
     Letter reads; /* the atoms that matter in the first state */
     Ref test, left, right;
     Ref chain;          /* the next node of its bucket; during a collection, its new index */
+    uint32_t age;       /* of a term: how many derivatives from the property it was first met */
     uint32_t visit;     /* the last walk that reached it */
     uint8_t kind;       /* a NodeKind */
     uint8_t can_end[2]; /* an Answer: is there a run on which it is false; true */
@@ -83,6 +84,7 @@ static Ref node(Automaton *self, NodeKind kind, Ref test, Ref left, Ref right)
         wanted.reads = nodes[left].reads | nodes[right].reads;
     if (kind == NODE_BRANCH)
         wanted.reads |= nodes[test].reads;
+    wanted.age = self->age;
     wanted.chain = *bucket;
     nodes[self->count] = wanted;
     return *bucket = self->count++;
@@ -96,6 +98,14 @@ static Memo *memo_slot(Automaton *self, Operation operation, Ref of, uint64_t wi
 static bool memo_has(const Memo *memo, Operation operation, Ref of, uint64_t with)
 {
     return memo->operation == operation && memo->of == of && memo->with == with;
+}
+
+/* The order of terms in a diagram. Those that arose in the same state of the run belong together,
+   and a diagram that kept them apart would double in size with each such group. */
+static Ref first_of(const Automaton *self, Ref one, Ref other)
+{
+    uint32_t age = self->nodes[one].age, other_age = self->nodes[other].age;
+    return age < other_age || (age == other_age && one > other) ? one : other;
 }
 
 static Ref cofactor(const Automaton *self, Ref formula, Ref test, bool value)
@@ -119,10 +129,7 @@ static Ref choose(Automaton *self, Ref condition, Ref yes, Ref no)
         return memo->result;
 
     Ref test = self->nodes[condition].test, sides[2];
-    if (self->nodes[yes].test > test)
-        test = self->nodes[yes].test;
-    if (self->nodes[no].test > test)
-        test = self->nodes[no].test;
+    test = first_of(self, test, first_of(self, self->nodes[yes].test, self->nodes[no].test));
     for (int value = 0; value < 2; value++)
         sides[value] = choose(self, cofactor(self, condition, test, value),
                               cofactor(self, yes, test, value), cofactor(self, no, test, value));
@@ -279,7 +286,10 @@ static Ref derive(Automaton *self, Ref formula, Letter letter)
     Memo *memo = memo_slot(self, OPERATION_DERIVE, formula, letter);
     if (memo_has(memo, OPERATION_DERIVE, formula, letter))
         return memo->result;
+    uint32_t outer_age = self->age;
+    self->age = self->nodes[formula].age + 1;
     Ref result = derive_anew(self, formula, letter);
+    self->age = outer_age;
     *memo = (Memo){letter, formula, result, OPERATION_DERIVE};
     return result;
 }
@@ -382,8 +392,8 @@ static void relocate(Automaton *self, AutomatonState *states, int count)
 }
 
 /* Slides the nodes that are still needed to the front. They keep their order, on which that of
-   the diagrams rests. */
-static void collect(Automaton *self)
+   the diagrams rests. False if too little is gained to go on. */
+static bool collect(Automaton *self)
 {
     Node *nodes = self->nodes;
     uint32_t needed = ++self->visit, kept = ALWAYS + 1;
@@ -423,6 +433,7 @@ static void collect(Automaton *self)
     nodes[NEVER].visit = nodes[ALWAYS].visit = self->visit = 0;
     self->count = kept;
     self->is_full = false;
+    return kept <= self->capacity / 2;
 }
 
 static bool try_move(Automaton *self, int track, Letter letter, Move *move)
@@ -437,14 +448,11 @@ static bool try_move(Automaton *self, int track, Letter letter, Move *move)
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
 {
     /* The second test keeps the numbers of walks from wrapping round. */
-    if (self->is_full || self->visit > UINT32_MAX / 2 || self->count > self->capacity / 4 * 3)
-        collect(self);
+    bool is_crowded = self->count > self->capacity / 4 * 3 || self->visit > UINT32_MAX / 2;
     Move move;
-    if (!try_move(self, track, letter, &move)) {
-        collect(self);
-        if (!try_move(self, track, letter, &move))
-            return NULL;
-    }
+    if ((is_crowded || !try_move(self, track, letter, &move)) &&
+        !(collect(self) && try_move(self, track, letter, &move)))
+        return NULL;
     if (can_end(self, move.to, !move.accepts) == ANSWER_NO)
         move.outlook = move.accepts ? OUTLOOK_HOLDS : OUTLOOK_FAILS;
     Move *slot = automaton_slot(self, move.from, letter);
@@ -528,7 +536,8 @@ Automaton *c2m_automaton_new(void *memory, uint32_t capacity)
     self->queue = self->buckets + capacity;
     self->capacity = capacity;
     self->credit = SEARCH_CREDIT;
-    self->nodes[NEVER] = (Node){.chain = NEVER, .can_end = {ANSWER_YES, ANSWER_NO}};
+    self->nodes[NEVER] =
+        (Node){.age = UINT32_MAX, .chain = NEVER, .can_end = {ANSWER_YES, ANSWER_NO}};
     self->nodes[ALWAYS] = (Node){.chain = ALWAYS, .can_end = {ANSWER_NO, ANSWER_YES}};
     self->count = ALWAYS + 1;
     return self;

@@ -62,6 +62,7 @@ typedef struct Automaton {
     uint32_t *buckets, *queue;
     struct Memo *memos;
     uint32_t count, capacity, visit, credit;
+    uint32_t age; /* for the terms that are made next */
     bool is_full;
 } Automaton;
 
@@ -75,7 +76,7 @@ bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count
                            AutomatonState *states);
 
 /* The move of a track, which the caller takes by storing its `to`. It is valid until the next
-   call. NULL when the current states alone exceed the capacity. */
+   call. NULL when the current states alone take half the capacity. */
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
 
 /* False only if no move that the track can ever take has an outlook. */

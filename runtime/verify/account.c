@@ -1,7 +1,6 @@
 /* Turns the numbers in the logbook into places, names and sentences. */
 #include "verify/account.h"
 
-#include "support/file.h"
 #include "verify/remark.h"
 
 #include <inttypes.h>
@@ -25,16 +24,11 @@ const char *verdict_word(Verdict verdict)
                                          : "inconclusive";
 }
 
-static Place shown(Place place)
-{
-    return (Place){place.file ? intern(path_shown(place.file)) : NULL, place.line, 0};
-}
-
 static Frame frame_of(const Teller *self, uint32_t number)
 {
     const Catalog *catalog = self->catalog;
     Site site = catalog->sites.items[number < (uint32_t)catalog->sites.count ? number : 0];
-    return (Frame){shown(site.place), site.function ? site.function->c_name : NULL};
+    return (Frame){place_shown(site.place), site.function ? site.function->c_name : NULL};
 }
 
 static Scene scene_of(const Teller *self, const Moment *moment)
@@ -57,7 +51,7 @@ static Frame declaration_of(const Term *term)
     if (!term)
         return (Frame){0};
     if (term->kind == TERM_GLOBAL)
-        return (Frame){shown(term->symbols.items[0]->origin), NULL};
+        return (Frame){place_shown(term->symbols.items[0]->origin), NULL};
     Frame frame = declaration_of(term->left);
     return frame.place.file ? frame : declaration_of(term->right);
 }
@@ -276,7 +270,7 @@ Account account_of(const Exploration *exploration, const Catalog *catalog, const
     if (run->verdict == VERDICT_VIOLATED)
         list_debts(&teller);
     FOR_EACH (choice, run->choices) {
-        Place place = shown((Place){catalog->file->path, choice.line, 0});
+        Place place = place_shown((Place){catalog->file->path, choice.line, 0});
         PUSH(&lasting, account.branches,
              ((Branch){choice.state, place, choice.taken + 1, choice.branches}));
     }
@@ -320,7 +314,7 @@ const char *account_cause(const Account *account)
 {
     Buffer text = {0};
     FOR_EACH (atom, account->signals) {
-        if (!atom.is_decisive)
+        if (!atom.is_decisive || (atom.term->kind == TERM_ALIVE && *atom.value == 't'))
             continue;
         separate(&text, " and ");
         bool is_bare = is_bare_operand(account, &atom);

@@ -3,6 +3,7 @@
 
 #include "compile/program.h"
 #include "msvl/calls.h"
+#include "support/file.h"
 
 #include <string.h>
 
@@ -74,6 +75,12 @@ static bool starts_with_step(const MsvlStmt *stmt)
     return stmt->value->kind != MX_CALL || stmt->value->is_external;
 }
 
+static void add_test(Catalog *catalog, const MsvlStmt *branch, MsvlStmt *test)
+{
+    if (branch && branch->kind == MS_EMPTY)
+        map_put(&lasting, &catalog->tests, branch, test);
+}
+
 static bool survey_stmt(MsvlStmt *stmt, void *context)
 {
     Survey *survey = context;
@@ -93,12 +100,19 @@ static bool survey_stmt(MsvlStmt *stmt, void *context)
     for (int i = 1; stmt->kind == MS_SEQUENCE && i < stmt->parts.count; i++)
         if (starts_with_step(stmt->parts.items[i]))
             mark(&catalog->before_step, stmt->parts.items[i - 1]);
+    if (stmt->kind == MS_ASSIGN && stmt->value->kind != MX_INTEGER)
+        mark(&catalog->computed, lvalue_root(stmt->target));
+    if (stmt->kind == MS_IF) {
+        add_test(catalog, stmt->body, stmt);
+        add_test(catalog, stmt->otherwise, stmt);
+    }
     if (stmt->kind != MS_FUNCTION)
         return true;
 
     Survey inner = {catalog, stmt->function->symbol, survey->listed};
     add_global(survey, stmt->function->symbol);
     add_site(catalog, stmt->function, place, inner.function);
+    mark(&catalog->computed, stmt->function->result);
     PUSH(&lasting, catalog->functions, stmt->function);
     msvl_walk(stmt->function->body, &(MsvlVisitor){survey_stmt, survey_expr, &inner});
     return false;
@@ -118,12 +132,41 @@ unsigned catalog_site(const Catalog *catalog, const void *stmt_or_function)
     return stmt_or_function ? (intptr_t)map_get(&catalog->site_numbers, stmt_or_function) : 0;
 }
 
+static bool mentions_flag(const Catalog *catalog, const MsvlExpr *expr)
+{
+    if (!expr || expr->kind != MX_NAME)
+        return expr && (mentions_flag(catalog, expr->left) || mentions_flag(catalog, expr->right));
+    const Symbol *symbol = expr->reference.symbol;
+    return (symbol->is_invented || symbol->name == intern("return") ||
+            symbol->name == intern("continue")) &&
+           !map_get(&catalog->computed, symbol) && !catalog_addresses(catalog, symbol);
+}
+
+unsigned catalog_exit_site(const Catalog *catalog, const MsvlStmt *stmt)
+{
+    if (stmt && stmt->kind == MS_EMPTY) {
+        const MsvlStmt *test = map_get(&catalog->tests, stmt);
+        return test && !mentions_flag(catalog, test->value) ? catalog_site(catalog, test) : 0;
+    }
+    const MsvlStmt *first = stmt && stmt->kind == MS_AND ? stmt->parts.items[0] : stmt;
+    if (!first || (first->kind == MS_CALL && first->value->kind == MX_INTRINSIC))
+        return 0;
+    bool clears = first->kind == MS_ASSIGN && first->value->kind == MX_INTEGER &&
+                  first->value->integer == 0 && first->target->kind == MX_NAME;
+    return clears && mentions_flag(catalog, first->target) ? 0 : catalog_site(catalog, stmt);
+}
+
 const MsvlFunction *catalog_function(const Catalog *catalog, const Symbol *symbol)
 {
     FOR_EACH (function, catalog->functions)
         if (function->symbol == symbol)
             return function;
     return NULL;
+}
+
+Place place_shown(Place place)
+{
+    return (Place){place.file ? intern(path_shown(place.file)) : NULL, place.line, 0};
 }
 
 bool passes_struct(const MsvlFunction *function, const Symbol *variable)

@@ -21,6 +21,8 @@ typedef struct Catalog {
     Map site_numbers; /* of statements and MsvlFunctions */
     Map addressed;    /* the symbols to which the program can hold a pointer */
     Map before_step;  /* the statements that are followed by a step, with no test between */
+    Map computed;     /* the variables that are assigned more than constants */
+    Map tests;        /* for an `empty` that is a whole branch, its `if` */
     bool has_choices, has_hidden_calls, may_read_input;
 } Catalog;
 
@@ -33,6 +35,13 @@ static inline bool catalog_addresses(const Catalog *catalog, const Symbol *symbo
 {
     return map_get(&catalog->addressed, symbol) != NULL;
 }
+
+/* The site to name if the function returns right after this statement, or 0 if the C source has
+   no such statement: it only clears or tests a flag that stands for a jump. */
+unsigned catalog_exit_site(const Catalog *catalog, const MsvlStmt *stmt);
+
+/* The line of a place, with its file as the user would write it. */
+Place place_shown(Place place);
 
 /* Whether the variable is a parameter that points to a struct which C passes by value. */
 bool passes_struct(const MsvlFunction *function, const Symbol *variable);

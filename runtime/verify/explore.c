@@ -37,33 +37,51 @@ typedef struct Explorer {
     Buffer shown[STREAMS];
 
     sigset_t awaited, original_mask;
-    double start, last_progress;
-    uint64_t last_states, runs;
+    double start, last_progress, last_used;
+    uint64_t runs;
     bool shows_progress;
 } Explorer;
 
-static double seconds(void)
+static double seconds_by(clockid_t clock)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-/* A program that makes no steps may be waiting at a prompt, which must stay as it is. */
-static void show_progress(Explorer *self)
+static double seconds(void)
 {
-    uint64_t states = self->trail->states;
+    return seconds_by(CLOCK_MONOTONIC);
+}
+
+static uint64_t states_so_far(const Explorer *self)
+{
+    uint64_t counted = self->trail->states, shown = self->logbook->findings.states;
+    return counted > shown ? counted : shown;
+}
+
+static double processor_seconds(pid_t child)
+{
+    clockid_t clock;
+    return clock_getcpuclockid(child, &clock) == 0 ? seconds_by(clock) : 0;
+}
+
+/* A program that is idle may be waiting at a prompt, which must stay as it is. */
+static void show_progress(Explorer *self, pid_t child)
+{
     double now = seconds();
     if (now - self->start < QUIET_START || now - self->last_progress < TICK)
         return;
-    self->last_progress = now;
+    double used = processor_seconds(child);
     bool has_choices = self->logbook->plan.has_choices;
-    bool is_busy = has_choices || (self->last_states && states != self->last_states);
-    self->last_states = states;
+    bool is_busy = has_choices || used - self->last_used > TICK / 20;
+    self->last_progress = now;
+    self->last_used = used;
     if (!is_busy || !isatty(STDERR_FILENO))
         return;
     fprintf(stderr, "c2m: verifying: %" PRIu64 " %s in %.0f s\033[K\r",
-            has_choices ? self->runs : states, has_choices ? "runs" : "states", now - self->start);
+            has_choices ? self->runs : states_so_far(self), has_choices ? "runs" : "states",
+            now - self->start);
     self->shows_progress = true;
 }
 
@@ -111,7 +129,7 @@ static void await_program(Explorer *self, pid_t child, Run *run)
             if (arrived.si_code != SI_KERNEL)
                 kill(child, arrived.si_signo);
         }
-        show_progress(self);
+        show_progress(self, child);
     }
     run->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
     run->status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
@@ -163,7 +181,7 @@ static bool run_once(Explorer *self, Run *run)
     }
     if ((unsigned)found->choice_count > LOGBOOK_CHOICES)
         found->choice_count = 0;
-    run->states = self->trail->states > found->states ? self->trail->states : found->states;
+    run->states = states_so_far(self);
     if (found->ending == ENDING_NONE)
         trail_moment(&found->stop, self->trail, trail_point(self->trail),
                      run->states - !!run->states);

@@ -332,6 +332,14 @@ static bool is_still_to_run(MsvlStmt *stmt, void *context)
     return stmt->kind == MS_AND || stmt->kind == MS_ASSIGN || stmt->kind == MS_CALL;
 }
 
+static void write_last(void *context, Buffer *out, const MsvlStmt *stmt)
+{
+    const Instrumenter *self = context;
+    unsigned site = self->tracks_last ? catalog_exit_site(self->catalog, stmt) : 0;
+    if (site)
+        buffer_printf(out, "c2m_last = %u;\n", site);
+}
+
 static void write_state(void *context, Buffer *out, const MsvlStmt *step)
 {
     Instrumenter *self = context;
@@ -339,8 +347,7 @@ static void write_state(void *context, Buffer *out, const MsvlStmt *step)
     if (step)
         msvl_walk((MsvlStmt *)step,
                   &(MsvlVisitor){is_still_to_run, announce, &(Announcement){self, out, step}});
-    if (step && self->tracks_last)
-        buffer_printf(out, "c2m_last = %u;\n", site);
+    write_last(self, out, step);
     if (!step && self->tracks_last)
         buffer_puts(out, "C2M_STATE(c2m_last);\n");
     else
@@ -420,8 +427,7 @@ static void write_call(void *context, Buffer *out, const MsvlStmt *stmt, const M
         write_opaque_call(self, out, self->pointed.items[i], here(self, stmt), false);
         buffer_puts(out, "}\n");
     }
-    if (self->tracks_last)
-        buffer_printf(out, "c2m_last = %u;\n", catalog_site(self->catalog, stmt));
+    write_last(context, out, stmt);
     if (is_a_call(call))
         buffer_printf(out, "C2M_CALL(%u);\n", catalog_site(self->catalog, stmt));
     else if (call->kind == MX_INTRINSIC)

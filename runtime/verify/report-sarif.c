@@ -19,13 +19,15 @@ static const struct {
     [RULE_DOUBTFUL] = {"doubtful-property", "warning", "The property may not say what is meant."},
 };
 
-/* In a message, brackets would start a link. */
+/* In a message, brackets would start a link, and braces a placeholder. */
 static json_t *message(const char *text)
 {
     Buffer escaped = {0};
     for (; *text; text++) {
         if (strchr("[]", *text))
             buffer_putc(&escaped, '\\');
+        if (strchr("{}", *text))
+            buffer_putc(&escaped, *text);
         buffer_putc(&escaped, *text);
     }
     json_t *object = json_pack("{s:o}", "text", json_text(buffer_text(&escaped)));

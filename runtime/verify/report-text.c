@@ -21,17 +21,21 @@ static const char *in_function(const Scene *scene)
 
 static void show_callers(const Scene *scene)
 {
-    unsigned omitted = scene->omitted;
-    FOR_EACH (frame, scene->stack) {
-        if (frame_index > SHOWN_CALLERS)
-            omitted++;
-        else if (frame_index > 0 && frame.function)
-            report_note(frame.place, "called from '%s'", frame.function);
-        else if (frame_index > 0)
-            report_note(frame.place, "called from here");
+    const Frame *frames = scene->stack.items;
+    int next = 1, count = scene->stack.count;
+    for (int shown = 0; next < count && shown < SHOWN_CALLERS; shown++) {
+        int first = next;
+        while (next < count && frames[next].place.file == frames[first].place.file &&
+               frames[next].place.line == frames[first].place.line &&
+               frames[next].function == frames[first].function)
+            next++;
+        Name function = frames[first].function;
+        report_note(frames[first].place, "called from %s%s",
+                    function ? intern_printf("'%s'", function) : "here",
+                    next - first > 1 ? intern_printf(", %d times", next - first) : "");
     }
-    if (omitted)
-        report_note(NOWHERE, "and from %u more calls", omitted);
+    if (next < count || scene->omitted)
+        report_note(NOWHERE, "and from %u more calls", count - next + scene->omitted);
 }
 
 static void explain_missing_values(const Account *account)

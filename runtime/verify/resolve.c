@@ -116,7 +116,7 @@ static Symbol *only_one(Symbols found, Path path)
     report_error(path.place, "'%s%s' is ambiguous", owner, path.name);
     FOR_EACH (symbol, found) {
         const char *file = path.function ? NULL : distinct_file(found, symbol);
-        Place place = symbol->origin.line ? symbol->origin : path.place;
+        Place place = symbol->origin.line ? place_shown(symbol->origin) : path.place;
         const char *number = file ? "" : intern_printf("%d::", symbol_index + 1);
         report_note(place, "write '%s%s%s%s' for this %s", file_prefix(file ? file : path.file),
                     owner, number, path.name, type_in_c(symbol->type));
@@ -152,7 +152,7 @@ const Symbol *resolve_function(const Catalog *catalog, Path path)
             suggestion_offer(&nearest, symbol->c_name, symbol->c_name);
     if (path.file || !c_library_has(path.name)) {
         report_error(path.place, "no function '%s' is %s%s", path.name,
-                     path.file ? "in that file" : "in the program", suggestion_text(&nearest));
+                     path.file ? "in that file" : "used in the program", suggestion_text(&nearest));
         return NULL;
     }
     remark(path.place, "the program never names the library function '%s'%s", path.name,
@@ -251,7 +251,7 @@ static void report_unknown(const Catalog *catalog, Path path, Names defined)
                                  intern_printf("%s::%s", function->symbol->c_name, symbol->c_name));
     }
     report_error(path.place, "no variable '%s' is %s%s", path.name,
-                 path.file ? "in that file" : "in the program", suggestion_text(&nearest));
+                 path.file ? "in that file" : "used in the program", suggestion_text(&nearest));
     if (!strpbrk(path.name, "abcdefghijklmnopqrstuvwxyz") && strlen(path.name) > 1)
         report_note(path.place,
                     "macros and enumerators are not known here; 'define %s: 1;' "

@@ -122,7 +122,7 @@ def test_the_store_is_found_wherever_it_is_made(data, formula, culprit):
 
 
 @pytest.mark.parametrize("formula, message", [
-    ("alw(scaned > 0)", "no variable 'scaned' is in the program; did you mean 'scanned'?"),
+    ("alw(scaned > 0)", "'scaned' is used in the program; did you mean 'scanned'?"),
     ("twice > 0", "did you mean 'depth::twice'?"),
     ("depth::twise > 0", "did you mean 'twice'?"),
     ("head->lne > 0", "'struct node' has no member 'lne'; did you mean 'len'?"),

@@ -249,10 +249,23 @@ def test_an_external_call_hides_its_states(tmp_path):
 
 
 def test_an_automaton_with_millions_of_states_runs_in_fixed_memory(tmp_path):
-    """Its state holds the last 24 values of p, and q repeats p but for the last time."""
+    """Its state holds the last 24 random bits, which the program loses at the very end."""
     program = write(tmp_path / "echo.m", """unsigned int bits<==0 and unsigned int seed<==1 and
         int n<==0 and skip;
         while(n<100000) { seed:=seed*1664525+1013904223 and bits:=bits*2+(seed>>31) and n:=n+1 };
         bits:=0; len(30)""")
-    report = verify(program, "alw(bits & 1 -> (len(24); bits >> 24 & 1))")
+    report = verify(program, "alw(bits & 1 -> ((len(24); bits >> 24 & 1) or !(len(24); true)))")
     assert (report["verdict"], report["step"]["state"] > 100000) == ("violated", True)
+
+
+def test_progress_shows_on_a_terminal(endings):
+    ours, theirs = os.openpty()
+    with subprocess.Popen([C2M, "verify", endings, "-e", OPEN, "--timeout", "60", "--", "spin"],
+                          stdout=subprocess.DEVNULL, stderr=theirs) as command:
+        os.close(theirs)
+        screen = b""
+        while b"c2m: verifying: " not in screen:
+            screen += os.read(ours, 100)
+        command.terminate()
+    os.close(ours)
+    assert command.returncode == 3
