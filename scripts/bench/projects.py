@@ -1,6 +1,7 @@
 """Prepares the real programs that are measured, once for all rows."""
 import random
 import re
+import shlex
 import shutil
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,10 +81,9 @@ class Binutils:
         target = Path(target).name
         if (folder / target).with_suffix(".lo").exists():
             target = str(Path(target).with_suffix(".lo"))
-        recipe = run("make", "-n", "V=1", "CC=@CC@", "-W", source, "-W", Path(source).name, target,
-                     cwd=folder).stdout.replace("\\\n", " ")
-        line = re.findall(r"@CC@ ([^`\n;&]*)", recipe)[-1]
-        words = run("sh", "-c", f"printf '%s\\n' {line}").stdout.splitlines()
+        recipe = run("make", "-n", "V=1", "CC=THE-CC", "-W", source, "-W", Path(source).name,
+                     "Makefile", target, cwd=folder).stdout.replace("\\\n", " ")
+        words = shlex.split(re.findall("THE-CC (.*)", recipe)[-1])
         return Compile(folder, folder / source, [w for w in words if w.startswith(("-D", "-I"))])
 
     @cached_property

@@ -48,10 +48,12 @@ Figures = Iterator[Figure]
 
 def frama_c_job(compiles: list[Compile], work: Path) -> Job:
     """Has Frama-C read and print what GCC's preprocessor gives, as the plugin gets it."""
+    unknown_types = ["-D_Float32=float", "-D_Float64=double", "-D_Float32x=double",
+                     "-D_Float64x=long double", "-D_Float128=long double"]
     commands: list[tuple[Path, list[Argument]]] = []
     for each in compiles:
-        commands += [(each.folder, [CC, *each.flags, "-E", each.source, "-o", work / "peer.i",
-                                    "-D_Float128=long double"]),
+        commands += [(each.folder, [CC, *each.flags, *unknown_types, "-E", each.source, "-o",
+                                    work / "peer.i"]),
                      (work, ["frama-c", "-no-autoload-plugins", "-machdep", "gcc_x86_64", "-c11",
                              work / "peer.i", "-print", "-ocode", work / "peer.c"])]
     return Job(commands)
