@@ -11,7 +11,7 @@
 typedef struct Rebinding {
     Linker *linker;
     const Unit *unit;
-    Map targets;
+    Map targets, rows;
     Name own_path, full_path; /* the last C file that was located */
     MsvlVisitor visitor;
 } Rebinding;
@@ -125,21 +125,31 @@ static MsvlExpr *address_as(Symbol *symbol, Type *pointee)
     return msvl_expr(MX_CAST, type_pointer(pointee), address, NULL);
 }
 
-/* The storage of the symbol, seen as an object of another type. MSVL has no cast to a pointer to
-   an array, so an array is seen as the only member of a struct. */
-static MsvlExpr *seen_as(Symbol *symbol, Type *type)
+/* MSVL has no cast to a pointer to an array, so an array is seen as the only member of a struct. */
+static Type *row_of(Rebinding *rebinding, Type *array)
 {
-    if (type->kind != TY_ARRAY)
-        return msvl_expr(MX_DEREF, type, address_as(symbol, type), NULL);
-    Type *row = type_struct(intern("row$"));
+    Type *row = map_get(&rebinding->rows, array);
+    if (row)
+        return row;
+    row = type_struct(intern("row$"));
     Field *at = NEW(&lasting, Field);
-    *at = (Field){.name = intern("at"), .c_name = intern("at"), .type = type};
+    *at = (Field){.name = intern("at"), .c_name = intern("at"), .type = array};
     PUSH(&lasting, row->record->members, at);
     row->record->is_row = true;
     record_lay_out(row->record);
+    map_put(&lasting, &rebinding->rows, array, row);
+    return row;
+}
+
+/* The storage of the symbol, seen as an object of another type. */
+static MsvlExpr *seen_as(Rebinding *rebinding, Symbol *symbol, Type *type)
+{
+    if (type->kind != TY_ARRAY)
+        return msvl_expr(MX_DEREF, type, address_as(symbol, type), NULL);
+    Type *row = row_of(rebinding, type);
     MsvlExpr *member = msvl_expr(MX_MEMBER, type, address_as(symbol, row), NULL);
     member->is_arrow = true;
-    member->member.field = at;
+    member->member.field = row->record->members.items[0];
     return member;
 }
 
@@ -159,7 +169,7 @@ static void rebind_name(Rebinding *rebinding, MsvlExpr *name)
     else if (symbol_is_function(own) || serves_as(target->type, own->type))
         name->reference.symbol = target; /* msvl_assemble fits the calls */
     else
-        *name = *seen_as(target, own->type);
+        *name = *seen_as(rebinding, target, own->type);
     name->is_volatile = is_volatile;
 }
 

@@ -208,12 +208,28 @@ static void refuse_private(const Reach *reach, const Symbol *function)
                  function->c_name);
 }
 
+/* Under ld's --wrap, which no unit records, a reference to `f` would go to `__wrap_f`. */
+static void check_unwrapped(const Reach *reach, const Symbol *symbol)
+{
+    Name name = symbol_link_name(symbol);
+    FOR_EACH (wrapper, linker_offers(reach->linker, intern_printf("__wrap_%s", name))) {
+        if (wrapper->unit->is_excluded)
+            continue;
+        (wrapper->unit->is_taken ? report_error : report_warning)(
+            use_place(reach), "'%s' has a wrapper, but c2m cannot link as --wrap does", name);
+        report_note(definition_place(wrapper), "the wrapper is here");
+        return;
+    }
+}
+
 static void use(Reach *reach, const Unit *unit, Symbol *symbol)
 {
     Linker *linker = reach->linker;
     if (symbol->linkage == LINK_NONE || map_get(&reach->seen, symbol))
         return;
     map_put(&lasting, &reach->seen, symbol, symbol);
+    if (!map_get(&linker->definitions, symbol))
+        check_unwrapped(reach, symbol);
     Symbol *last = symbol;
     Definition *definition = resolve(linker, unit, &last);
     structs_add(&linker->structs, symbol->type);

@@ -161,6 +161,12 @@ def test_a_rejected_unit_is_the_first_error(tmp_path):
     assert "warning: leaving out a.c" in link(tmp_path, "out", "--main", "good.c").stderr
 
 
+def test_a_wrapped_function_is_refused(tmp_path):
+    compile_all(tmp_path, {"main.c": "int rand(void); int __wrap_rand(void) { return 4; }"
+                                     "int main(void) { return rand(); }"})
+    assert "'rand' has a wrapper" in link(tmp_path, status=2).stderr
+
+
 def test_duplicates_are_named(tmp_path):
     compile_all(tmp_path, {"a.c": "int f(void) { return 1; }", "b.c": "int f(void) { return 2; }",
                            "main.c": "int f(void); int main(void) { return f(); }"})
