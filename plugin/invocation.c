@@ -37,7 +37,7 @@ Name invocation_stem(const char *source)
     return dot && dot != base ? intern_bytes(base, (size_t)(dot - base)) : intern(base);
 }
 
-Name invocation_object(const char *source, const char *driver_options)
+Name invocation_object(const char *input, const char *driver_options)
 {
     const char *line = driver_options ? driver_options : "-S";
     Name output = NULL;
@@ -51,7 +51,7 @@ Name invocation_object(const char *source, const char *driver_options)
     if (output)
         return output;
     if (stops_at_assembly || stops_at_object)
-        return intern_printf("%s.%c", invocation_stem(source), stops_at_assembly ? 's' : 'o');
+        return intern_printf("%s.%c", invocation_stem(input), stops_at_assembly ? 's' : 'o');
     return intern("a.out");
 }
 

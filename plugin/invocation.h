@@ -13,9 +13,9 @@ typedef struct Invocation {
     Name source, object; /* as the user wrote them */
 } Invocation;
 
-/* The file that the gcc command will make of `source`. The compiler proper is not told, so this
+/* The file that the gcc command will make of its `input`. The compiler proper is not told, so this
    reads the driver's own command line, which is the value of COLLECT_GCC_OPTIONS or NULL. */
-Name invocation_object(const char *source, const char *driver_options);
+Name invocation_object(const char *input, const char *driver_options);
 
 /* The source's name without folder and suffix. */
 Name invocation_stem(const char *source);

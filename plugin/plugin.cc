@@ -235,7 +235,7 @@ static void identify_compile(void)
     Invocation *actual = &store.actual;
     actual->directory = working_directory();
     actual->source = intern(*main_input_filename ? main_input_filename : "<stdin>");
-    actual->object = invocation_object(actual->source, getenv("COLLECT_GCC_OPTIONS"));
+    actual->object = invocation_object(in_fnames[0], getenv("COLLECT_GCC_OPTIONS"));
     store.recorded = {intern(remap_macro_filename(actual->directory)),
                       intern(remap_macro_filename(actual->source)),
                       intern(remap_macro_filename(actual->object))};

@@ -181,3 +181,11 @@ def test_units_that_a_prefix_map_makes_alike(tmp_path):
             folder = define(tmp_path / name / "u.c", name + version).parent
             gcc("-c", "u.c", f"-ffile-prefix-map={folder}=.", out=tmp_path / "msvl", cwd=folder)
     assert functions() == ["a2", "b2", "c2"]
+
+
+def test_two_preprocessed_forms_of_one_source():
+    define("u.c", "NAME")
+    for name in "ab":
+        run(CC, "-E", f"-DNAME={name}", "u.c", "-o", f"{name}.i")
+        gcc("-c", f"{name}.i", out="msvl")
+    assert functions() == ["a", "b"]
