@@ -132,6 +132,7 @@ PROPERTIES = {
     "calls": "alw(calls(longest_match) -> som(returns(deflate)))",
     "data": "define low: deflate_slow::s->lookahead < 262; "
             "define done: returns(main); alw(low -> som(done))",
+    "hottest local": "alw(longest_match::cur_match > 1000 -> som(returns(main)))",
 }
 
 

@@ -1,12 +1,13 @@
 """The corpora: which cases each has, and how one of them is judged."""
 import functools
 import subprocess
+import sys
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
-from harness import ROOT, run, write
+from harness import ROOT, TESTSUITE, run, write
 from tools import jumps
 
 from . import dejagnu, trial
@@ -88,6 +89,10 @@ def judge_jumps(case: Case, work: Path, optimise: bool) -> Verdict:
                          seconds=10)
 
 
+def whole(suite: str) -> list[Case]:
+    return [Case(suite, "all")]
+
+
 def judge_script(case: Case, work: Path, optimise: bool) -> Verdict:
     """A real project has a script of its own, which takes a work folder."""
     script = ROOT / "scripts" / f"check-{case.suite}"
@@ -95,6 +100,14 @@ def judge_script(case: Case, work: Path, optimise: bool) -> Verdict:
     if ending.status == 0:
         return Outcome.SAME, ""
     return Outcome.FAILED, (ending.errors.splitlines() or [ending.how()])[-1]
+
+
+def judge_formulas(case: Case, work: Path, optimise: bool) -> Verdict:
+    """The test suite's comparison of the monitor with the definitions, at full size."""
+    ending = trial.execute(work, "pytest", ["env", "C2M_FORMULAS=5000", sys.executable, "-m",
+                                            "pytest", "-q", TESTSUITE / "verify", "-k",
+                                            "random_formulas"], seconds=3600)
+    return (Outcome.WRONG, "see pytest.out") if ending.status else (Outcome.SAME, "")
 
 
 @dataclass(frozen=True)
@@ -109,6 +122,7 @@ SUITES = {
     "compile": Suite(torture_cases, judge_compile, may_reject=True),
     "csmith": Suite(seeds(2000), judge_csmith),
     "jumps": Suite(seeds(1000), judge_jumps),
-    "zlib": Suite(lambda suite: [Case(suite, "all")], judge_script),
-    "binutils": Suite(lambda suite: [Case(suite, "all")], judge_script),
+    "zlib": Suite(whole, judge_script),
+    "binutils": Suite(whole, judge_script),
+    "formulas": Suite(whole, judge_formulas),
 }
