@@ -18,7 +18,7 @@ static Expr *import_overflow(tree call, Intrinsic intrinsic)
     tree type = TREE_TYPE(TREE_TYPE(call));
     if (TYPE_PRECISION(type) != 8 * int_size_in_bytes(type))
         reject("an overflow check in the width of a bit-field");
-    Expr *outcome = ir_local("checked$", import_type(TREE_TYPE(call)));
+    Expr *outcome = ir_temporary("checked$", import_type(TREE_TYPE(call)));
     Expr *arguments[3];
     for (int i = 0; i < 2; i++)
         arguments[i] = import_expr(CALL_EXPR_ARG(call, i));

@@ -222,11 +222,20 @@ static const char *obstacle_for_unit(void)
     return NULL;
 }
 
+static location_t start_of_source(void)
+{
+    for (unsigned i = 0; i < LINEMAPS_ORDINARY_USED(line_table); i++) {
+        const line_map_ordinary *map = LINEMAPS_ORDINARY_MAP_AT(line_table, (int)i);
+        if (MAIN_FILE_P(map) && ORDINARY_MAP_STARTING_LINE_NUMBER(map) > 0)
+            return MAP_START_LOCATION(map);
+    }
+    return input_location;
+}
+
 void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
 {
     if (const char *obstacle = obstacle_for_unit()) {
-        location_t start = linemap_position_for_line_and_column(
-            line_table, LINEMAPS_ORDINARY_MAP_AT(line_table, 0), 1, 0);
+        location_t start = start_of_source();
         unit->rejection = new_rejection(start, obstacle);
         PrgmTr(unit, MsvlGlobals{}, Symbols{});
         report(NULL, start, obstacle);

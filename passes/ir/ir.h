@@ -128,6 +128,8 @@ typedef struct Range {
     Expr *low, *high;
 } Range;
 
+typedef VEC(Range) Ranges;
+
 typedef enum StmtKind {
     S_ASSIGN,  /* target = value */
     S_DECLARE, /* the same as an initialiser; these come first in a function */
@@ -170,7 +172,7 @@ struct Stmt {
     Expr *target, *value;
     Block body, otherwise;
     Label *label;
-    VEC(Range) ranges;
+    Ranges ranges;
 };
 
 typedef struct Function {

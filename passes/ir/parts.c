@@ -135,7 +135,7 @@ static Operands split(Expr *left, Expr *right)
 /* Infinities and NaNs make the real case long, so the runtime library has it. */
 static Expr *by_library(Intrinsic intrinsic, Operands of)
 {
-    Expr *result = ir_addressed_temporary("complex$", of.type);
+    Expr *result = ir_temporary("complex$", of.type);
     Expr *arguments[] = {ir_address(parts_get(result, 0)), of.a, of.b, of.c, of.d};
     return ir_comma(ir_comma(of.before, ir_intrinsic(intrinsic, arguments)), result);
 }

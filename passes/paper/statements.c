@@ -92,24 +92,15 @@ static Outcome after_breaks(Activation *activation, Outcome outcome, Place place
     return outcome;
 }
 
-static Expr *matches(Expr *selector, const Stmt *arm)
+static Expr *matches(Expr *selector, Ranges ranges)
 {
     Expr *test = ir_int(0);
-    FOR_EACH (range, arm->ranges)
+    FOR_EACH (range, ranges)
         test = ir_binary(OP_OR, test,
                          range.low == range.high
                              ? ir_binary(OP_EQ, selector, range.low)
                              : ir_binary(OP_AND, ir_binary(OP_GE, selector, range.low),
                                          ir_binary(OP_LE, selector, range.high)));
-    return test;
-}
-
-static Expr *matches_no_other(const Stmt *choice)
-{
-    Expr *test = ir_int(1);
-    FOR_EACH (arm, choice->body)
-        if (!arm->is_default)
-            test = ir_binary(OP_AND, test, ir_not(matches(choice->value, arm)));
     return test;
 }
 
@@ -120,7 +111,7 @@ static bool aim_falls(Block block, const Stmt *choice, const Stmt *next)
     FOR_EACH (stmt, block) {
         if (stmt->kind == S_FALL) {
             stmt->target = choice->value;
-            stmt->value = next->ranges.count ? next->ranges.items[0].low : unlisted_value(choice);
+            stmt->value = value_selecting(choice, next);
             falls = true;
         } else if (stmt->kind != S_SWITCH) {
             falls |= aim_falls(stmt->body, choice, next);
@@ -139,7 +130,8 @@ static Outcome cases_in_a_row(Activation *activation, const Stmt *choice, MsvlSt
         MsvlStmts body = {0};
         all.jumps |= ChopTr(activation, arm->body, &body).jumps;
         if (body.count) {
-            Expr *test = arm->is_default ? matches_no_other(choice) : matches(choice->value, arm);
+            Expr *test = arm->is_default ? ir_not(matches(choice->value, listed_values(choice)))
+                                         : matches(choice->value, arm->ranges);
             PUSH(&lasting, *out, conditional(ExTr_condition(test), body, arm->place));
         }
     }
@@ -160,7 +152,7 @@ static Outcome cases_in_a_chain(Activation *activation, const Stmt *choice, Msvl
         MsvlStmts body = {0};
         Outcome own = ChopTr(activation, arm->body, &body);
         all = (Outcome){all.jumps | own.jumps, all.takes_step && own.takes_step};
-        *end = conditional(ExTr_condition(matches(choice->value, arm)), body, arm->place);
+        *end = conditional(ExTr_condition(matches(choice->value, arm->ranges)), body, arm->place);
         end = &(*end)->otherwise;
     }
     if (!chain) {

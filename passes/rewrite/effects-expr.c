@@ -208,13 +208,11 @@ static bool may_postpone(const Lowering *at, const Expr *target)
 {
     const Expr *whole = at->whole;
     if (!whole || whole->weight > WORTH_SEARCHING || target->is_volatile ||
-        (whole->traits & NEEDS_BRANCHES) || occurrences(whole, target) != 1)
+        (whole->traits & (CALLS | NEEDS_BRANCHES)) || occurrences(whole, target) != 1)
         return false;
-    if (ir_is_register(target))
-        return !(whole->traits & CALLS) || !current_function->calls_setjmp;
-    return !(whole->traits & CALLS) &&
-           !(ir_location_traits(target) & ~(READS_REGISTER | USES_VIEW)) &&
-           !reads_register_assigned_in(target, whole);
+    return ir_is_register(target) ||
+           (!(ir_location_traits(target) & ~(READS_REGISTER | USES_VIEW)) &&
+            !reads_register_assigned_in(target, whole));
 }
 
 static Expr *lower_postfix(Lowering *at, Expr *postfix)

@@ -93,11 +93,20 @@ static Expr *seeks(const Survey *survey, Traffic traffic)
                      flag_is(survey, OP_LE, traffic.highest));
 }
 
+static Expr *rests_or_seeks(const Survey *survey, Traffic traffic)
+{
+    if (traffic.lowest == 1)
+        return flag_is(survey, OP_LE, traffic.highest);
+    return ir_binary(OP_OR, flag_is(survey, OP_EQ, 0), seeks(survey, traffic));
+}
+
 /* A condition that takes the gotos for `wanted` into their block, and keeps `others` out. */
 static Expr *steered(const Survey *survey, Expr *condition, Traffic wanted, bool has_others)
 {
     if (!has_others)
         return wanted.enters ? ir_binary(OP_OR, flag_is(survey, OP_NE, 0), condition) : condition;
+    if (wanted.enters && condition->kind == E_INTEGER && condition->integer)
+        return rests_or_seeks(survey, wanted);
     condition = ir_binary(OP_AND, flag_is(survey, OP_EQ, 0), condition);
     return wanted.enters ? ir_binary(OP_OR, condition, seeks(survey, wanted)) : condition;
 }
@@ -110,9 +119,7 @@ static void emit_selection(const Survey *survey, const Stmt *choice, Block *out)
         if (!traffic.enters)
             continue;
         Block select = {0};
-        emit_assign(&select, choice->value,
-                    arm->ranges.count ? arm->ranges.items[0].low : unlisted_value(choice),
-                    arm->place);
+        emit_assign(&select, choice->value, value_selecting(choice, arm), arm->place);
         out = &emit_if(out, seeks(survey, traffic), select, (Block){0}, choice->place)->otherwise;
     }
 }
@@ -168,11 +175,7 @@ static Expr *guard_for(const Survey *survey, Traffic traffic, bool is_fallen_int
 {
     if (!traffic.enters)
         return flag_is(survey, OP_EQ, 0);
-    if (!is_fallen_into)
-        return seeks(survey, traffic);
-    if (traffic.lowest == 1)
-        return flag_is(survey, OP_LE, traffic.highest);
-    return ir_binary(OP_OR, flag_is(survey, OP_EQ, 0), seeks(survey, traffic));
+    return is_fallen_into ? rests_or_seeks(survey, traffic) : seeks(survey, traffic);
 }
 
 static Block rewritten(const Survey *survey, Block block)

@@ -26,6 +26,7 @@ void check_xdc_variable(const Variable *variable);
 /* What the passes share. */
 Expr *without_views(Expr *expr);
 Expr *implied_call(Expr *to, Expr *from, Expr *size); /* memcpy; with no `from`, memset to zero */
-Expr *unlisted_value(const Stmt *choice); /* a selector that no case of the switch names */
+Ranges listed_values(const Stmt *choice);             /* those that its cases name, in order */
+Expr *value_selecting(const Stmt *choice, const Stmt *arm);
 
 #endif

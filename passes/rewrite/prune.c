@@ -45,7 +45,7 @@ static Block pruned(Block block, bool is_reachable)
 {
     Block out = {0};
     FOR_EACH (stmt, block) {
-                bool is_decided = stmt->kind == S_IF && stmt->value->kind == E_INTEGER;
+        bool is_decided = stmt->kind == S_IF && stmt->value->kind == E_INTEGER;
         stmt->body = pruned(stmt->body, is_decided ? stmt->value->integer : stmt->kind != S_SWITCH);
         stmt->otherwise = pruned(stmt->otherwise, !is_decided || !stmt->value->integer);
         flow_summarise(stmt);

@@ -19,28 +19,47 @@ static int by_value(const void *one, const void *other)
     return (a > b) - (a < b);
 }
 
-Expr *unlisted_value(const Stmt *choice)
+static void add_range(Ranges *ranges, Range range)
 {
-    VEC(Range) ranges = {0};
+    Range *last = ranges->count ? &LAST(*ranges) : NULL;
+    if (last && range.low->integer > last->high->integer &&
+        range.low->integer - 1 == last->high->integer)
+        last->high = range.high;
+    else
+        PUSH(&scratch, *ranges, range);
+}
+
+Ranges listed_values(const Stmt *choice)
+{
+    Ranges all = {0}, merged = {0};
     FOR_EACH (arm, choice->body)
         FOR_EACH (range, arm->ranges)
-            PUSH(&scratch, ranges, range);
-    if (ranges.count)
-        qsort(ranges.items, (size_t)ranges.count, sizeof(Range), by_value);
+            PUSH(&scratch, all, range);
+    if (all.count)
+        qsort(all.items, (size_t)all.count, sizeof(Range), by_value);
+    FOR_EACH (range, all)
+        add_range(&merged, range);
+    return merged;
+}
 
+Expr *value_selecting(const Stmt *choice, const Stmt *arm)
+{
+    if (!arm->is_default)
+        return arm->ranges.items[0].low;
     Type *type = choice->value->type;
-    Wide above = 0, below = -1;
-    FOR_EACH (range, ranges)
-        if (range.low->integer <= above && above <= range.high->integer)
-            above = (Wide)((WideBits)range.high->integer + 1);
-    for (int i = ranges.count - 1; i >= 0; i--)
-        if (ranges.items[i].low->integer <= below && below <= ranges.items[i].high->integer)
-            below = (Wide)((WideBits)ranges.items[i].low->integer - 1);
-    if (above >= 0 && ir_integer(type, above)->integer == above)
-        return ir_integer(type, above);
-    if (below < 0 && ir_integer(type, below)->integer == below)
-        return ir_integer(type, below);
-    reject("a jump into the default of a switch whose cases name every value");
+    Ranges listed = listed_values(choice);
+    FOR_EACH (range, listed) {
+        Expr *above = ir_integer(type, (Wide)((WideBits)range.high->integer + 1));
+        if (above->integer > range.high->integer)
+            return above;
+    }
+    if (!listed.count)
+        return ir_integer(type, 0);
+    Wide lowest = listed.items[0].low->integer;
+    Expr *below = ir_integer(type, (Wide)((WideBits)lowest - 1));
+    if (below->integer > lowest)
+        reject("a jump into the default of a switch whose cases name every value");
+    return below;
 }
 
 /* Turns the cases inside these statements into labels, and adds a case that goes to each. */
@@ -96,14 +115,10 @@ static Block with_outer_cases(const Stmt *choice)
 static void merge_case(Stmt *arm, const Stmt *label)
 {
     arm->is_default |= label->is_default;
-    FOR_EACH (range, label->ranges) {
-        Range *last = arm->ranges.count ? &LAST(arm->ranges) : NULL;
-        if (last && range.low->integer > last->high->integer &&
-            range.low->integer - 1 == last->high->integer)
-            last->high = range.high;
-        else
-            PUSH(&scratch, arm->ranges, range);
-    }
+    FOR_EACH (range, label->ranges)
+        add_range(&arm->ranges, range);
+    if (arm->is_default)
+        arm->ranges.count = 0;
 }
 
 /* Returns whether some case ends in S_FALL. */
@@ -157,20 +172,16 @@ static Block rewritten(Block block, Selectors *selectors, int depth)
 {
     Block out = {0};
     FOR_EACH (stmt, block) {
-        bool falls = false;
-        if (stmt->kind == S_SWITCH) {
-            falls = stmt->body.count && gather_cases(stmt);
-            bool has_label = false;
-            FOR_EACH (arm, stmt->body)
-                has_label |= flow_of_block(arm->body).has_label;
-            if (falls || has_label || !is_variable(stmt->value)) {
-                Expr *selector = selector_at(selectors, depth, stmt->value->type);
-                emit_assign(&out, selector, stmt->value, stmt->place);
-                stmt->value = selector;
-            }
-        }
+        bool falls = stmt->kind == S_SWITCH && stmt->body.count && gather_cases(stmt);
         stmt->body = rewritten(stmt->body, selectors, depth + falls);
         stmt->otherwise = rewritten(stmt->otherwise, selectors, depth);
+        flow_summarise(stmt);
+        if (stmt->kind == S_SWITCH &&
+            (falls || stmt->flow.has_label || !is_variable(stmt->value))) {
+            Expr *selector = selector_at(selectors, depth, stmt->value->type);
+            emit_assign(&out, selector, stmt->value, stmt->place);
+            stmt->value = selector;
+        }
         PUSH(&scratch, out, stmt);
     }
     return out;

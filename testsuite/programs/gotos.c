@@ -84,6 +84,22 @@ last:
     return sum;
 }
 
+/* The nested case is reached round the loop, and so through the outer switch again. */
+static int through_two_switches(int n)
+{
+    int sum = 0;
+    for (int i = 0; i < 3; i++)
+        switch (i) {
+        case 0: sum += 1; break;
+        case 1:
+            switch (n) {
+            case 0: if (sum > 5) continue;
+                    if (sum) { case 1: sum += 10; }
+            }
+        }
+    return sum;
+}
+
 static int interpret(const unsigned char *code)
 {
     static const void *const table[] = {&&halt, &&add, &&twice, &&back};
@@ -107,6 +123,6 @@ int main(void)
 {
     for (int n = 0; n < 6; n++)
         printf("%d %d %d %d %d\n", cleanup(n), retry(n * 11), into(n), duff(n + 1), between_cases(n));
-    printf("%d\n", interpret((const unsigned char[]){1, 3, 2, 3, 0}));
+    printf("%d %d\n", through_two_switches(1), interpret((const unsigned char[]){1, 3, 2, 3, 0}));
     return 0;
 }
