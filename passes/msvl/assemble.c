@@ -1,5 +1,6 @@
 /* One walk over the definitions fits their calls and notes the symbols and structs that they use.
-   A struct is defined only where its layout matters; one that is merely pointed to stays opaque. */
+   A unit defines a struct only if its layout matters there. A program defines all that it can,
+   so that a property may look through any pointer. */
 #include "msvl/assemble.h"
 
 #include "msvl/calls.h"
@@ -16,6 +17,7 @@ typedef struct Assembly {
     VEC(Type *) pointed;     /* every struct that is mentioned */
     Symbols undeclared;      /* used, but neither defined nor commented */
     FunctionScope *scope;
+    bool is_program;
     MsvlVisitor visitor;
 } Assembly;
 
@@ -34,6 +36,8 @@ static void mention(Assembly *assembly, Type *type)
         if (type->kind == TY_STRUCT && !map_get(&assembly->mentioned, type->record)) {
             map_put(&assembly->arena, &assembly->mentioned, type->record, type);
             PUSH(&assembly->arena, assembly->pointed, type);
+            if (assembly->is_program)
+                need_layout(assembly, type);
         }
     }
 }
@@ -231,7 +235,8 @@ static MsvlStmt *body_of(Assembly *assembly, MsvlFile *file, MsvlGlobals globals
 
 void msvl_assemble(MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
 {
-    Assembly assembly = {.visitor = {visit_stmt, visit_expr, &assembly}};
+    Assembly assembly = {.is_program = file->kind == MSVL_PROGRAM,
+                         .visitor = {visit_stmt, visit_expr, &assembly}};
     FOR_EACH (global, globals) {
         global->symbol->is_defined = true;
         add_global(&assembly, global->symbol);

@@ -6,7 +6,11 @@
 #include "link/link.h"
 #include "msvl/print.h"
 #include "read/diagnostic.h"
+#include "read/source.h"
 #include "support/file.h"
+
+#include <ctype.h>
+#include <string.h>
 
 static bool note_action(MsvlStmt *stmt, void *acts)
 {
@@ -41,6 +45,30 @@ static MsvlFile *whole_program(const Inputs *inputs, const Options *options)
     return read_files(paths, &options->read);
 }
 
+/* The words of the property that may be names of the program. Its errors are left to verify. */
+static Names property_words(const Options *options)
+{
+    Source source = {.text = options->property};
+    if (options->property_file && load_regular_source(options->property_file, &source))
+        return (Names){0};
+    Names words = {0}, free_words = {0};
+    Map defined = {0};
+    for (const char *at = source.text, *end; at && *at; at = end + !!*end) {
+        for (end = at; isalnum((unsigned char)*end) || *end == '_' || *end == '$' || *end & 0x80;)
+            end++;
+        if (end == at)
+            continue;
+        Name word = intern_bytes(at, (size_t)(end - at));
+        if (words.count && strcmp(LAST(words), "define") == 0)
+            map_put(&lasting, &defined, word, &defined);
+        PUSH(&lasting, words, word);
+    }
+    FOR_EACH (word, words)
+        if (!map_get(&defined, word))
+            PUSH(&lasting, free_words, word);
+    return free_words;
+}
+
 MsvlFile *load_unchecked(const Options *options, bool *is_new)
 {
     Inputs inputs;
@@ -48,9 +76,9 @@ MsvlFile *load_unchecked(const Options *options, bool *is_new)
         return NULL;
     *is_new = !inputs.programs.count;
     if (*is_new)
-        return link_program(&(LinkRequest){inputs.units, options->main, options->libraries,
-                                           options->library_folders,
-                                           options->command != COMMAND_LINK});
+        return link_program(&(LinkRequest){
+            inputs.units, options->main, options->libraries, options->library_folders,
+            options->command != COMMAND_LINK, property_words(options)});
     MsvlFile *program = whole_program(&inputs, options);
     if (!program)
         return NULL;

@@ -9,6 +9,7 @@ typedef struct LinkRequest {
     Name main;                /* from --main, or NULL */
     Names libraries, folders; /* from -l and -L */
     bool is_final;            /* no later command can add a native library */
+    Names wanted;             /* C names to keep even if main reaches nothing of that name */
 } LinkRequest;
 
 /* Takes the units' trees apart to build the program's. NULL after reporting errors. */

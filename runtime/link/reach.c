@@ -382,18 +382,43 @@ static void explain_missing_units(const Linker *linker)
                     missing_unit_hint);
 }
 
+/* Follows the references of the definitions from `first` on, and of all that they add. */
+static void follow(Reach *reach, int first)
+{
+    for (int i = first; i < reach->reached.count; i++) {
+        const Definition *definition = reach->user = reach->reached.items[i];
+        reach->use = definition->global.symbol->origin;
+        structs_add(&reach->linker->structs, definition->global.symbol->type);
+        msvl_walk_global(&definition->global, &reach->visitor);
+    }
+    reach->user = NULL;
+}
+
+/* A property may name a function to say that it is never called. */
+static void add_wanted(Reach *reach, Name name)
+{
+    FOR_EACH (definition, reach->reached)
+        if (definition->global.symbol->c_name == name)
+            return;
+    FOR_EACH (unit, reach->linker->units)
+        FOR_EACH (definition, unit->definitions) {
+            Symbol *symbol = definition->global.symbol;
+            if (unit->is_taken && symbol->c_name == name && !symbol->rejection && !symbol->owner)
+                use(reach, unit, symbol);
+        }
+}
+
 void reach_program(Linker *linker)
 {
     Reach reach = {.linker = linker, .visitor = {visit_stmt, visit_expr, &reach}};
     FOR_EACH (unit, linker->units)
         if (unit->is_taken)
             add_roots(&reach, unit);
-    FOR_EACH (definition, reach.reached) {
-        reach.user = definition;
-        reach.use = definition->global.symbol->origin;
-        structs_add(&linker->structs, definition->global.symbol->type);
-        msvl_walk_global(&definition->global, &reach.visitor);
-    }
+    follow(&reach, 0);
+    int needed = reach.reached.count;
+    FOR_EACH (name, linker->request->wanted)
+        add_wanted(&reach, name);
+    follow(&reach, needed);
     if (reach.misses_unit)
         explain_missing_units(linker);
     FOR_EACH (unit, linker->units)

@@ -17,6 +17,14 @@ def test_takes_only_what_main_reaches(tmp_path):
     assert "used(RValue)" in program
 
 
+def test_a_property_can_name_what_main_does_not_reach(tmp_path):
+    compile_all(tmp_path, {"main.c": "int errors; struct s { int v; } *p;"
+                                     "void panic(void) { errors += p->v; }"
+                                     "int main(void) { static int v = 3; p = (void *)&v; }"})
+    c2m("verify", "-O0", "out", "-e", "alw(!calls(panic) and errors=0)", cwd=tmp_path)
+    c2m("verify", "-O0", "out", "-e", "fin(p->v=3)", cwd=tmp_path)
+
+
 def test_statics_stay_apart_and_locals_hide_no_global(tmp_path):
     unit = "static int n = %d; static int get(void) { return n++; } int %s(void) { return get(); }"
     program = same_as_native(tmp_path, {
