@@ -86,15 +86,26 @@ def store(path: Path, text: str) -> None:
     partial.replace(path)
 
 
+def build_natively(source: Path, flags: Sequence[str], work: Path) -> bool:
+    command: list[Argument] = [CC, *flags, source, "-lm", "-o", "native"]
+    return execute(work, "gcc", command, COMPILE_SECONDS).status == 0
+
+
+def output_varies(source: Path, flags: Sequence[str], work: Path, seconds: int) -> bool:
+    """Whether two native runs print different things, such as addresses."""
+    if not build_natively(source, flags, work):
+        return False
+    first, second = (execute(work, "native", ["./native"], seconds) for _ in range(2))
+    return first.output != second.output
+
+
 def native(source: Path, flags: Sequence[str], work: Path, seconds: int) -> Ending | None:
     """How the native program ends, or None if it does not build or end. Cached on disk."""
     key = hashlib.sha256(repr((CC, list(flags), seconds)).encode() + source.read_bytes())
     cached = CACHE / "native" / f"{key.hexdigest()[:32]}.json"
     if not cached.exists():
-        ending = None
-        command: list[Argument] = [CC, *flags, source, "-lm", "-o", "native"]
-        if execute(work, "gcc", command, COMPILE_SECONDS).status == 0:
-            ending = execute(work, "native", ["./native"], seconds)
+        is_built = build_natively(source, flags, work)
+        ending = execute(work, "native", ["./native"], seconds) if is_built else None
         ended = ending and ending.status >= 0 and [ending.status, ending.output]
         store(cached, json.dumps(ended or None))
     known = json.loads(cached.read_text())
@@ -139,7 +150,7 @@ def compare(source: Path, flags: Sequence[str], work: Path, expected: Ending | N
     ending = execute(work, "translated", ["./translated"], seconds)
     if ending.status != expected.status:
         return Outcome.WRONG, f"{ending.how()}, natively {expected.how()}"
-    if ending.output != expected.output:
+    if ending.output != expected.output and not output_varies(source, flags, work, seconds):
         return Outcome.WRONG, "the output differs"
     return linted((Outcome.SAME, ""), source, flags, work)
 
