@@ -7,7 +7,6 @@
 #include "support/process.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -34,18 +33,10 @@ typedef struct Probe {
     Buffer complaints;
 } Probe;
 
-static Name plugin_path(void)
-{
-    char self[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
-        return intern("c2m.so");
-    return path_join(path_folder(self), "c2m.so");
-}
-
 static Names probe_command(const Probe *probe)
 {
     const char *const words[] = {C2M_PLUGIN_CC,
-                                 intern_printf("-fplugin=%s", plugin_path()),
+                                 intern_printf("-fplugin=%s", path_beside_program("c2m.so")),
                                  intern_printf("-fplugin-arg-c2m-out=%s", probe->folder),
                                  "-w",
                                  "-fdiagnostics-plain-output",
