@@ -47,7 +47,7 @@ typedef struct Memo {
 } Memo;
 
 /* A search for the outlook of a state may try BASE letters, and up to MOST while credit lasts. */
-enum { SEARCH_BASE = 16, SEARCH_MOST = 1 << 14, SEARCH_CREDIT = 1 << 20 };
+enum { SEARCH_BASE = 4, SEARCH_MOST = 1 << 14, SEARCH_CREDIT = 1 << 20 };
 
 static uint32_t memo_count(uint32_t capacity)
 {

@@ -332,12 +332,19 @@ static bool is_still_to_run(MsvlStmt *stmt, void *context)
     return stmt->kind == MS_AND || stmt->kind == MS_ASSIGN || stmt->kind == MS_CALL;
 }
 
-static void write_last(void *context, Buffer *out, const MsvlStmt *stmt)
+static void write_last(const Instrumenter *self, Buffer *out, const MsvlStmt *stmt)
 {
-    const Instrumenter *self = context;
     unsigned site = self->tracks_last ? catalog_exit_site(self->catalog, stmt) : 0;
     if (site)
         buffer_printf(out, "c2m_last = %u;\n", site);
+}
+
+/* An early `return` with no value takes no step, so the test before it has to stand for it. */
+static void write_empty(void *context, Buffer *out, const MsvlStmt *stmt)
+{
+    const Instrumenter *self = context;
+    if (self->function && !self->function->result)
+        write_last(self, out, stmt);
 }
 
 static void write_state(void *context, Buffer *out, const MsvlStmt *step)
@@ -427,7 +434,7 @@ static void write_call(void *context, Buffer *out, const MsvlStmt *stmt, const M
         write_opaque_call(self, out, self->pointed.items[i], here(self, stmt), false);
         buffer_puts(out, "}\n");
     }
-    write_last(context, out, stmt);
+    write_last(self, out, stmt);
     if (is_a_call(call))
         buffer_printf(out, "C2M_CALL(%u);\n", catalog_site(self->catalog, stmt));
     else if (call->kind == MX_INTRINSIC)
@@ -504,6 +511,7 @@ Hooks instrument(const Catalog *catalog, const Property *property)
                    .leave = write_leave,
                    .left = write_left,
                    .state = write_state,
+                   .empty = write_empty,
                    .wrote = write_wrote,
                    .call = write_call,
                    .called = write_called};

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from harness import TESTSUITE, c2m, run, write
-from verifying import line_of, translated
+from verifying import line_of, translated, verify
 
 EXAMPLES = TESTSUITE / "examples"
 
@@ -131,3 +131,52 @@ def test_where_the_property_comes_from(tmp_path):
     assert "no property" in c2m("verify", write(tmp_path / "bare.m", body), status=2).stderr
     assert "cannot read" in c2m("verify", program, "-p", tmp_path / "missing", status=2).stderr
     assert "cannot write" in c2m("verify", program, "--html", tmp_path / "no/r", status=2).stderr
+
+
+EXITS = """
+int locked, n;
+
+void early(int x)
+{
+    locked = 1;
+    if (n > 9)
+        return;
+    if (x) /* early */
+        return;
+    locked = 0;
+}
+
+int nested(void)
+{
+    locked = 1;
+    for (int i = 0; i < 3; i++) {
+        while (n < 5) {
+            if (i)
+                return 0; /* nested */
+            if (++n == 2)
+                break;
+        }
+        if (n > 7)
+            break;
+    }
+    return locked = 0;
+}
+
+void deep(int depth)
+{
+    if (depth)
+        deep(depth - 1);
+    n = 100;
+}
+
+int main(void) { early(1); nested(); deep(50); return 0; }
+"""
+
+
+def test_a_return_is_placed_where_it_leaves(tmp_path):
+    program = translated(tmp_path, exits=EXITS)
+    for function in ("early", "nested"):
+        report = verify(program, f"alw(returns({function}) -> !locked)")
+        assert report["step"]["line"] == line_of(EXITS, f"/* {function} */")
+    text = c2m("verify", program, "-e", "alw(n < 100)", status=1).stderr
+    assert "called from 'deep', 32 times" in text and "and from 19 more calls" in text
