@@ -132,8 +132,7 @@ static inline void log_change(const Sample *sample, unsigned signal, bool has_va
 static inline __attribute__((always_inline)) Letter log_changes(const Sample *sample)
 {
     const c2m_Reading *now = &sample->reading;
-    EACH_BIT(operand, now->known | previous.known)
-    {
+    EACH_BIT (operand, now->known | previous.known) {
         bool has_value = now->known >> operand & 1;
         uint64_t value = has_value ? now->values[operand] : 0;
         if (has_value != (previous.known >> operand & 1) || value != previous.values[operand])
@@ -141,8 +140,8 @@ static inline __attribute__((always_inline)) Letter log_changes(const Sample *sa
         previous.values[operand] = value;
     }
     Letter changed = (now->letter ^ previous.letter) | sample->events;
-    EACH_BIT(atom, changed)
-    log_change(sample, atom, true, now->letter >> atom & 1);
+    EACH_BIT (atom, changed)
+        log_change(sample, atom, true, now->letter >> atom & 1);
     previous.known = now->known;
     previous.letter = now->letter;
     return changed;
@@ -197,8 +196,8 @@ __attribute__((noinline)) static void decide(const Sample *sample, Move move, Le
 static inline void note_origins(const Sample *sample, uint64_t obligations, Letter changed)
 {
     Letter risen = changed & sample->reading.letter;
-    EACH_BIT(obligation, obligations)
-    note_moment(&found->origins[obligation], sample, risen ? risen : changed);
+    EACH_BIT (obligation, obligations)
+        note_moment(&found->origins[obligation], sample, risen ? risen : changed);
 }
 
 /* Returns whether the track has changed its state. */
@@ -236,19 +235,24 @@ static inline __attribute__((always_inline)) bool feed(const Sample *sample)
     if (!changed && !is_timed && has_fed)
         return false;
     bool has_moved = false;
-    EACH_BIT(track, all_tracks & ~found->decided)
-    has_moved |= advance(track, sample, changed);
+    EACH_BIT (track, all_tracks & ~found->decided)
+        has_moved |= advance(track, sample, changed);
     has_fed = true;
     return has_moved;
 }
 
-static inline void take_sample(Sample *sample, uint64_t point, uint64_t states)
+/* All of a sample but its reading. */
+static inline void open_sample(Sample *sample, uint64_t point, uint64_t states)
 {
     sample->state = states - 1;
     sample->point = point;
     sample->cause = c2m_cause;
     sample->events = events;
     memcpy(sample->blamed, blamed, sizeof blamed);
+}
+
+static inline void read_sample(Sample *sample)
+{
     c2m_read_atoms(&sample->reading);
     sample->reading.letter |= sample->events;
 }
@@ -275,8 +279,10 @@ __attribute__((noinline)) static void postpone(uint64_t point, uint64_t states)
         stop_following(ENDING_HANDLER, point);
         return;
     }
-    take_sample(&backlog[backlog_end++ % BACKLOG], point, states);
+    Sample *sample = &backlog[backlog_end++ % BACKLOG];
+    open_sample(sample, point, states);
     start_next_state();
+    read_sample(sample);
 }
 
 static inline bool follow(uint64_t point, uint64_t states)
@@ -286,12 +292,13 @@ static inline bool follow(uint64_t point, uint64_t states)
     atomic_signal_fence(memory_order_seq_cst);
     if (c2m_mark_count > MOST_MARKS)
         c2m_forget_marks(); /* the reading renews those that still matter */
-    take_sample(&sample, point, states);
-    while (has_backlog()) { /* the sample may mix values from before and after the handler */
-        feed_backlog();
-        take_sample(&sample, point, states);
-    }
+    open_sample(&sample, point, states);
     start_next_state();
+    read_sample(&sample);
+    while (has_backlog()) { /* the reading may mix values from before and after the handler */
+        feed_backlog();
+        read_sample(&sample);
+    }
     bool has_moved = feed(&sample);
     atomic_signal_fence(memory_order_seq_cst);
     is_busy = false;
@@ -338,7 +345,8 @@ void c2m_foresee(unsigned long states)
         return;
     Sample sample;
     is_busy = true;
-    take_sample(&sample, c2m_cause, states);
+    open_sample(&sample, c2m_cause, states);
+    read_sample(&sample);
     found->foreseen = OUTLOOK_OPEN;
     const Move *move = move_of(0, sample.reading.letter);
     if (move && move->outlook != OUTLOOK_OPEN && !has_backlog()) {
@@ -372,10 +380,10 @@ void c2m_blame(unsigned long atoms, unsigned long operands, unsigned long point)
     foresee_nothing();
     blamed[0] |= atoms;
     blamed[1] |= operands;
-    EACH_BIT(atom, atoms)
-    culprit_points[atom] = point;
-    EACH_BIT(operand, operands)
-    culprit_points[C2M_ATOMS + operand] = point;
+    EACH_BIT (atom, atoms)
+        culprit_points[atom] = point;
+    EACH_BIT (operand, operands)
+        culprit_points[C2M_ATOMS + operand] = point;
 }
 
 void c2m_forking(unsigned long point)

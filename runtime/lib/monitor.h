@@ -9,6 +9,7 @@
 
      C2M_EVERY_STATE  all states are shown
      C2M_TIMED        the property can tell how often a letter repeats
+     C2M_HANDLERS     a signal handler may make a state due at any time
      C2M_SEQUENTIAL   the hooks of a function share its local variables */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
@@ -117,6 +118,8 @@ __attribute__((unused)) static unsigned c2m_last;
 #define C2M_STATE(site)                                                                            \
     do {                                                                                           \
         c2m_quiet++;                                                                               \
+        if (C2M_HANDLERS)                                                                          \
+            c2m_soon |= *(volatile unsigned *)&c2m_due;                                            \
         if (__builtin_expect(c2m_soon & 1, 0))                                                     \
             c2m_soon |= C2M_TIMED * 2 * c2m_observe(C2M_HERE(site), C2M_STATES);                   \
         c2m_soon >>= 1;                                                                            \

@@ -21,6 +21,8 @@ static void add_global(Survey *survey, Symbol *symbol)
     PUSH(&lasting, survey->catalog->globals, symbol);
     survey->catalog->may_read_input |= library_symbol_among(
         symbol, "stdin scanf __isoc99_scanf getchar gets read _read fdopen getwchar");
+    survey->catalog->may_handle_signals |= library_symbol_among(
+        symbol, "signal sigaction sigset ssignal bsd_signal sysv_signal __sysv_signal");
 }
 
 static void add_site(Catalog *catalog, const void *key, Place place, const Symbol *function)

@@ -23,7 +23,7 @@ typedef struct Catalog {
     Map before_step;  /* the statements that are followed by a step, with no test between */
     Map computed;     /* the variables that are assigned more than constants */
     Map tests;        /* for an `empty` that is a whole branch, its `if` */
-    bool has_choices, has_hidden_calls, may_read_input;
+    bool has_choices, has_hidden_calls, may_read_input, may_handle_signals;
 } Catalog;
 
 void catalog_survey(Catalog *catalog, const MsvlFile *file);

@@ -184,11 +184,12 @@ static void write_head(void *context, Buffer *out)
     bool shows_all = !self->is_sequential || catalog->file->kind == MSVL_FOREIGN ||
                      catalog->has_choices || catalog->has_hidden_calls ||
                      self->property->plan->max_states;
+    buffer_printf(out, "#define C2M_EVERY_STATE %d\n", shows_all);
+    buffer_printf(out, "#define C2M_TIMED %d\n", !shows_all && self->property->plan->is_timed);
+    buffer_printf(out, "#define C2M_HANDLERS %d\n", catalog->may_handle_signals);
+    buffer_printf(out, "#define C2M_SEQUENTIAL %d\n#include \"monitor.h\"\n", self->is_sequential);
     buffer_printf(out,
-                  "#define C2M_EVERY_STATE %d\n#define C2M_TIMED %d\n#define C2M_SEQUENTIAL %d\n"
-                  "#include \"monitor.h\"\n"
                   "extern __attribute__((visibility(\"hidden\"))) unsigned long c2m_live[%d];\n",
-                  shows_all, !shows_all && self->property->plan->is_timed, self->is_sequential,
                   self->footprint.slots.count + 1);
     FOR_EACH (function, self->pointed) {
         if (!function->is_invented)
