@@ -22,12 +22,16 @@ static bool is_constant(const Expr *expr, Wide value)
     return expr->kind == E_INTEGER && expr->integer == value;
 }
 
-/* Whether a mask keeps the value within the type. */
-static bool is_masked_to_fit(const Expr *value, Type *type)
+/* Whether a mask or a shift keeps the value within the type. */
+static bool is_cut_to_fit(const Expr *value, Type *type)
 {
-    return value->kind == E_BINARY && value->op == OP_BIT_AND && type_is_integer(type) &&
-           value->right->kind == E_INTEGER && value->right->integer >= 0 &&
-           ir_integer(type, value->right->integer)->integer == value->right->integer;
+    if (value->kind != E_BINARY || !type_is_integer(type) || value->right->kind != E_INTEGER)
+        return false;
+    Wide operand = value->right->integer;
+    if (value->op == OP_SHR)
+        return type_is_signed(value->type) == type_is_signed(type) &&
+               operand >= 8 * (type_size(value->type) - type_size(type));
+    return value->op == OP_BIT_AND && operand >= 0 && ir_integer(type, operand)->integer == operand;
 }
 
 /* Whether (to)(middle)value is (to)value. */
@@ -40,7 +44,7 @@ static bool cast_is_transparent(const Expr *value, Type *middle, const Type *to)
         return to->kind == TY_POINTER || type_size(from) == 8;
     if (to->kind == TY_POINTER)
         return false;
-    return ir_conversion_keeps_value(from, middle) || is_masked_to_fit(value, middle) ||
+    return ir_conversion_keeps_value(from, middle) || is_cut_to_fit(value, middle) ||
            (type_is_integer(from) && type_is_integer(middle) && type_is_integer(to) &&
             type_size(to) <= type_size(middle));
 }
@@ -76,7 +80,7 @@ static Expr *operation(ExprKind kind, Operator op, Type *type, Expr *left, Expr 
 static Expr *tested(Expr *condition)
 {
     while (condition->kind == E_CAST &&
-           (ir_is_truth(condition->left) || is_masked_to_fit(condition->left, condition->type) ||
+           (ir_is_truth(condition->left) || is_cut_to_fit(condition->left, condition->type) ||
             ir_conversion_keeps_value(condition->left->type, condition->type)))
         condition = condition->left;
     return condition;

@@ -166,6 +166,7 @@ struct Stmt {
     bool is_default : 1;
     bool is_initialiser : 1; /* S_ASSIGN: of a declaration */
     bool is_last : 1;        /* S_RETURN: nothing follows it, so it need not jump */
+    bool is_guard : 1;       /* S_IF: it fails only for a goto, which takes a step of its own */
     Flow flow;
     int first, last; /* its number in text order, and that of the last statement in it */
     Place place;

@@ -236,7 +236,8 @@ static Outcome translate_if(Activation *activation, const Stmt *stmt, MsvlStmts 
     if (otherwise.count)
         result->otherwise = msvl_sequence(otherwise, stmt->place);
     PUSH(&lasting, *out, result);
-    return (Outcome){one.jumps | other.jumps, one.takes_step && other.takes_step};
+    return (Outcome){one.jumps | other.jumps,
+                     one.takes_step && (other.takes_step || stmt->is_guard)};
 }
 
 static Outcome translate_return(Activation *activation, const Stmt *stmt, MsvlStmts *out)

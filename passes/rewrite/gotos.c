@@ -126,6 +126,14 @@ static void emit_selection(const Survey *survey, const Stmt *choice, Block *out)
 
 static Block rewritten(const Survey *survey, Block block);
 
+/* Returns the block that it guards. */
+static Block *emit_guard(Block *out, Expr *condition, Place place)
+{
+    Stmt *guard = emit_if(out, condition, (Block){0}, (Block){0}, place);
+    guard->is_guard = true;
+    return &guard->body;
+}
+
 static void rewrite_loop(const Survey *survey, Stmt *loop)
 {
     Traffic body = traffic_of(survey, loop->body);
@@ -136,7 +144,7 @@ static void rewrite_loop(const Survey *survey, Stmt *loop)
     loop->body = rewritten(survey, loop->body);
     if (body.leaves && loop->otherwise.count) {
         Block step = {0};
-        emit_if(&step, flag_is(survey, OP_EQ, 0), loop->otherwise, (Block){0}, loop->place);
+        *emit_guard(&step, flag_is(survey, OP_EQ, 0), loop->place) = loop->otherwise;
         loop->otherwise = step;
     }
 }
@@ -188,9 +196,7 @@ static Block rewritten(const Survey *survey, Block block)
         if (needs_guard || traffic.enters) {
             into = &out;
             if (travelling > traffic.enters)
-                into = &emit_if(&out, guard_for(survey, traffic, is_fallen_into), (Block){0},
-                                (Block){0}, stmt->place)
-                            ->body;
+                into = emit_guard(&out, guard_for(survey, traffic, is_fallen_into), stmt->place);
         }
         emit_rewritten(survey, stmt, into);
         travelling += traffic.leaves - traffic.enters;

@@ -1,0 +1,2 @@
+/* flags: -ftrapv */
+int add(int a, int b) { return a + b; }

@@ -1,0 +1,3 @@
+/* flags: -fplugin-arg-c2m-werror */
+int vfork(void);
+int spawn(void) { return vfork(); }
