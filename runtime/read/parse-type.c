@@ -130,7 +130,7 @@ static Declared parse_parameter(Parser *parser, Parameter *parameter)
         name = result_name();
     *parameter = (Parameter){name, type, marks.passing};
     return (Declared){marked_symbol(parser, name, type, &marks),
-                      name ? place_at(parser, declarator.name) : place};
+                      name ? place_at(parser, declarator.name) : place, true};
 }
 
 /* `declared` may be NULL. */
@@ -260,8 +260,8 @@ Declared parse_variable(Parser *parser, Type *base)
     Name name = declarator.name ? token->name : intern("?");
     if (name == parser->in.result_word)
         name = result_name();
-    return (Declared){marked_symbol(parser, name, declarator.type, &marks),
-                      place_at(parser, token)};
+    return (Declared){marked_symbol(parser, name, declarator.type, &marks), place_at(parser, token),
+                      false};
 }
 
 Declared parse_signature(Parser *parser, Declareds *parameters)
@@ -270,7 +270,7 @@ Declared parse_signature(Parser *parser, Declareds *parameters)
     Name name = expect_name(parser);
     Type *type = parse_parameters(parser, parameters);
     Marks marks = parse_marks(parser);
-    return (Declared){marked_symbol(parser, name, type, &marks), place};
+    return (Declared){marked_symbol(parser, name, type, &marks), place, false};
 }
 
 typedef struct Members {

@@ -123,7 +123,7 @@ Symbol *scope_shadow(Scopes *scopes, Name name, Place place)
     symbol->is_defined = true;
     if (scopes->function)
         PUSH(&lasting, scopes->function->locals, symbol);
-    return enter(scopes, scopes->current, (Declared){symbol, place});
+    return enter(scopes, scopes->current, (Declared){.symbol = symbol, .place = place});
 }
 
 static bool types_agree(const Type *a, const Type *b)
@@ -132,19 +132,11 @@ static bool types_agree(const Type *a, const Type *b)
     return is_open ? type_equal(a->target, b->target) : type_equal(a, b);
 }
 
-static bool is_parameter(const MsvlFunction *function, const Symbol *symbol)
-{
-    FOR_EACH (parameter, function->parameters)
-        if (parameter == symbol)
-            return true;
-    return symbol == function->result;
-}
-
-static const char *conflict(const Scopes *scopes, Declared earlier, Declared later)
+static const char *conflict(Declared earlier, Declared later)
 {
     const Symbol *old = earlier.symbol, *new = later.symbol;
     bool is_single = symbol_is_function(new) || earlier.place.file != later.place.file;
-    if (scopes->function && is_parameter(scopes->function, old))
+    if (earlier.is_parameter)
         return "'%s' is already a parameter";
     if (is_single && old->is_defined && new->is_defined)
         return "'%s' is defined twice";
@@ -155,14 +147,14 @@ static const char *conflict(const Scopes *scopes, Declared earlier, Declared lat
     return NULL;
 }
 
-static Symbol *declare_again(Scopes *scopes, Declared *earlier, Declared declared)
+static Symbol *declare_again(Declared *earlier, Declared declared)
 {
     Symbol *old = earlier->symbol, *new = declared.symbol;
     if (!old->type) {
         old->type = new->type;
         return old;
     }
-    const char *problem = conflict(scopes, *earlier, declared);
+    const char *problem = conflict(*earlier, declared);
     if (problem) {
         report_error(declared.place, problem, new->name);
         report_note(earlier->place, "first declared here, as '%s'", type_text(old->type));
@@ -203,7 +195,7 @@ Symbol *scope_declare(Scopes *scopes, Declared declared)
     Scope *scope = home(scopes, symbol);
     Declared *earlier = map_get(&scope->names, symbol->name);
     if (earlier)
-        return declare_again(scopes, earlier, declared);
+        return declare_again(earlier, declared);
     if (symbol->linkage != LINK_NONE)
         PUSH(&scopes->scratch, scopes->globals, symbol);
     else if (symbol->is_defined)

@@ -10,6 +10,7 @@
 typedef struct Declared {
     Symbol *symbol;
     Place place;
+    bool is_parameter;
 } Declared;
 
 typedef VEC(Declared) Declareds;
