@@ -120,8 +120,18 @@ bool expr_same(const MsvlExpr *one, const MsvlExpr *other)
     }
 }
 
-static bool comparison_range(const MsvlExpr *comparison, Range *range)
+static Operator opposite(Operator op)
 {
+    static const Operator opposites[] = {[OP_EQ] = OP_NE, [OP_NE] = OP_EQ, [OP_LT] = OP_GE,
+                                         [OP_LE] = OP_GT, [OP_GT] = OP_LE, [OP_GE] = OP_LT};
+    return opposites[op];
+}
+
+/* The range in which a comparison has that outcome. */
+static bool comparison_range(const MsvlExpr *comparison, bool outcome, Range *range)
+{
+    if (comparison->kind != MX_BINARY || !operator_compares(comparison->op))
+        return false;
     const MsvlExpr *subject = comparison->left;
     Wide bound;
     if (!is_narrow_integer(subject->type) || !constant_integer(comparison->right, &bound))
@@ -130,7 +140,7 @@ static bool comparison_range(const MsvlExpr *comparison, Range *range)
     if ((type_is_signed(subject->type) && !type_is_signed(common)) || !is_steady(subject))
         return false;
     bound = constant_converted(bound, common);
-    Operator op = comparison->op;
+    Operator op = outcome ? comparison->op : opposite(comparison->op);
     *range = (Range){subject, constant_lowest(subject->type), constant_highest(subject->type),
                      op == OP_NE};
     if (op != OP_LT && op != OP_LE && bound + (op == OP_GT) > range->low)
@@ -140,22 +150,19 @@ static bool comparison_range(const MsvlExpr *comparison, Range *range)
     return true;
 }
 
-static bool is_comparison(const MsvlExpr *expr)
-{
-    return expr->kind == MX_BINARY && operator_compares(expr->op);
-}
-
 bool constant_range(const MsvlExpr *condition, Range *range)
 {
-    if (is_comparison(condition))
-        return comparison_range(condition, range);
+    if (condition->kind != MX_BINARY || (condition->op != OP_AND && condition->op != OP_OR))
+        return comparison_range(condition, true, range);
 
+    /* `x<a OR x>b` is the negation of `x>=a AND x<=b`. */
+    bool is_and = condition->op == OP_AND;
     Range other;
-    if (condition->kind != MX_BINARY || condition->op != OP_AND ||
-        !is_comparison(condition->left) || !is_comparison(condition->right) ||
-        !comparison_range(condition->left, range) || !comparison_range(condition->right, &other) ||
-        range->is_negated || other.is_negated || !expr_same(range->subject, other.subject))
+    if (!comparison_range(condition->left, is_and, range) ||
+        !comparison_range(condition->right, is_and, &other) || range->is_negated ||
+        other.is_negated || !expr_same(range->subject, other.subject))
         return false;
+    range->is_negated = !is_and;
     range->low = range->low > other.low ? range->low : other.low;
     range->high = range->high < other.high ? range->high : other.high;
     return true;

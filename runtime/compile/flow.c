@@ -160,19 +160,41 @@ static void write_case_value(Buffer *out, Wide value)
     buffer_printf(out, value < 0 ? "(long)%lluUL" : "%lluUL", (unsigned long long)value);
 }
 
+/* Sorts the cases. Of two that overlap, the later test and all after it are left out. Later tests
+   have later text. Returns the last test that remains. */
+static const Node *sort_cases(Tests *chain)
+{
+    qsort(chain->items, chain->count, sizeof *chain->items, compare_cases);
+    size_t end = SIZE_MAX;
+    const Node *highest = NULL, *last = NULL;
+    FOR_EACH (test, *chain) {
+        if (test->start >= end)
+            continue;
+        if (highest && highest->start < end && test->range.low <= highest->range.high)
+            end = test->start > highest->start ? test->start : highest->start;
+        if (test->start < end)
+            highest = test;
+    }
+    int count = 0;
+    FOR_EACH (test, *chain) {
+        if (test->start >= end)
+            continue;
+        chain->items[count++] = test;
+        last = last && last->start > test->start ? last : test;
+    }
+    chain->count = count;
+    return last;
+}
+
 static bool write_switch(Writer *writer, int index)
 {
     Tests chain = chain_from(writer, index);
+    const Node *last = chain.count < MIN_CASES ? NULL : sort_cases(&chain);
     if (chain.count < MIN_CASES)
         return false;
-    const Node *first = chain.items[0], *last = LAST(chain);
-    qsort(chain.items, chain.count, sizeof *chain.items, compare_cases);
-    for (int i = 1; i < chain.count; i++)
-        if (chain.items[i]->range.low <= chain.items[i - 1]->range.high)
-            return false;
 
     buffer_puts(writer->out, "switch (");
-    writer->write_value(writer->out, first->range.subject);
+    writer->write_value(writer->out, last->range.subject);
     buffer_puts(writer->out, ") {\n");
     FOR_EACH (test, chain) {
         buffer_puts(writer->out, "case ");

@@ -23,8 +23,8 @@ static void branch(const MsvlExpr *condition, Label yes, Label no)
     bool is_binary = condition->kind == MX_BINARY;
     if (condition->kind == MX_UNARY && condition->op == OP_NOT) {
         branch(condition->left, no, yes);
-    } else if (is_binary && (condition->op == OP_OR ||
-                             (condition->op == OP_AND && !constant_range(condition, &range)))) {
+    } else if (is_binary && (condition->op == OP_OR || condition->op == OP_AND) &&
+               !constant_range(condition, &range)) {
         Label second = flow_label(flow());
         branch(condition->left, condition->op == OP_OR ? yes : second,
                condition->op == OP_OR ? second : no);

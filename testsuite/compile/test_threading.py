@@ -79,7 +79,7 @@ class Maker:
         if kind < 3:
             return self.assignment(name, number, lambda v: number)
         if kind == 3 and "$" in name:
-            return self.assignment(name, "sum%5", lambda v: v["sum"] % 5)
+            return self.assignment(name, "sum%12", lambda v: v["sum"] % 12)
         if kind < 6:
             salt = self.random.randrange(1000)
             return self.assignment("sum", f"(sum*31+{salt})%1000003",
@@ -90,8 +90,12 @@ class Maker:
         if kind == 8:
             return self.loop(depth - 1)
         chain = self.statement(0)
-        for label in self.random.sample(range(-1, 8), 6):
-            test = f"{name}=({label})", lambda v, label=label: v[name] == label
+        for label in self.random.choices(range(-1, 12), k=8):
+            last = label + self.random.choice([0, 0, 0, 2])
+            test = (f"!({name}<({label}) OR {name}>({last}))",
+                    lambda v, label=label, last=last: label <= v[name] <= last)
+            if last == label:
+                test = f"{name}=({label})", test[1]
             chain = self.choice(test, self.statement(0), chain)
         return chain
 
