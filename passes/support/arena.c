@@ -10,8 +10,9 @@
 #include <string.h>
 #include <sys/mman.h>
 
-/* A large arena goes on in huge pages: otherwise page faults cost more than filling it does. */
-enum { SMALL_BLOCK = 64 << 10, HUGE_BLOCK = 2 << 20, LARGE_ARENA = 4 << 20 };
+/* Page faults cost more than filling an arena does. So its blocks start at one page and double,
+   and a large arena goes on in huge pages. */
+enum { FIRST_BLOCK = 4 << 10, FULL_BLOCK = 64 << 10, HUGE_BLOCK = 2 << 20, LARGE_ARENA = 4 << 20 };
 enum { GRAIN = alignof(max_align_t) };
 
 typedef struct ArenaBlock {
@@ -56,7 +57,9 @@ static ArenaBlock *map_huge_page(void)
 static void *allocate_anew(Arena *arena, size_t size)
 {
     bool is_large = arena->size >= LARGE_ARENA;
-    size_t block_size = is_large ? HUGE_BLOCK - sizeof(ArenaBlock) : SMALL_BLOCK;
+    size_t block_size = is_large                   ? HUGE_BLOCK - sizeof(ArenaBlock)
+                        : arena->size < FULL_BLOCK ? arena->size + FIRST_BLOCK
+                                                   : FULL_BLOCK;
     if (size > block_size / 4)
         return add_block(arena, size);
     char *space = is_large ? adopt(arena, map_huge_page()) : add_block(arena, block_size);

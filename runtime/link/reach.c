@@ -14,6 +14,8 @@ typedef struct Reach {
     Map seen;     /* the units' symbols */
     Map reported; /* link names */
     bool misses_unit;
+    Buffer awaited; /* the names that a library given to a later command may still define */
+    Place first_awaited;
     MsvlVisitor visitor;
 } Reach;
 
@@ -132,9 +134,9 @@ static void report_missing(Reach *reach, const Symbol *symbol)
     Name name = symbol_link_name(symbol),
          user = reach->user ? reach->user->global.symbol->c_name : symbol->c_name;
     if (symbol->is_library && !linker->request->is_final) {
-        report_warning(use_place(reach),
-                       "'%s', used in '%s', is in no native library so far; name one with -l", name,
-                       user);
+        if (!reach->awaited.length)
+            reach->first_awaited = use_place(reach);
+        buffer_printf(&reach->awaited, "%s'%s'", reach->awaited.length ? ", " : "", name);
         return;
     }
     if (!error_count())
@@ -419,6 +421,10 @@ void reach_program(Linker *linker)
     FOR_EACH (name, linker->request->wanted)
         add_wanted(&reach, name);
     follow(&reach, needed);
+    if (reach.awaited.length)
+        report_warning(reach.first_awaited, "no native library so far defines %s; name it with -l",
+                       buffer_text(&reach.awaited));
+    buffer_release(&reach.awaited);
     if (reach.misses_unit)
         explain_missing_units(linker);
     FOR_EACH (unit, linker->units)

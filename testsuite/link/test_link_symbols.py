@@ -139,7 +139,7 @@ def test_a_missing_function_is_named_with_its_use(tmp_path):
 def test_a_system_librarys_function_needs_its_library_only_to_build(tmp_path):
     compile_all(tmp_path, {"main.c": "#include <jansson.h>\n"
                                      "int main(void) { return json_array_size(0); }"})
-    assert "warning: 'json_array_size'" in link(tmp_path).stderr
+    assert "so far defines 'json_array_size'" in link(tmp_path).stderr
     assert "name its library with -l" in run_msvl(tmp_path, status=2).stderr
     assert link(tmp_path, "out", "-ljansson", "-o", "p.m").stderr == ""
     run_msvl(tmp_path, "p.m")
