@@ -207,8 +207,10 @@ static Type *import_new_type(tree type)
     switch (TREE_CODE(type)) {
     case VOID_TYPE:
         return type_basic(TY_VOID);
-    case BOOLEAN_TYPE:
     case ENUMERAL_TYPE:
+        note_enumerators(type);
+        return import_integer(type);
+    case BOOLEAN_TYPE:
     case INTEGER_TYPE:
         return import_integer(type);
     case REAL_TYPE:

@@ -260,6 +260,7 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
             PUSH(&lasting, named, definition->symbol);
     }
     PrgmTr(unit, translations, named);
+    unit->enumerators = noted_enumerators();
     FOR_EACH (symbol, unit->commented)
         if (symbol->rejection)
             report(symbol, ((Definition *)map_get(&definition_of, symbol))->where,

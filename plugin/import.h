@@ -13,6 +13,7 @@ typedef void RejectionHandler(const Symbol *symbol, location_t where, const char
 void import_start_unit(void);
 void import_function(tree function);       /* at PLUGIN_PRE_GENERICIZE */
 void import_declaration(tree declaration); /* at PLUGIN_FINISH_DECL */
+void import_finished_type(tree type);      /* at PLUGIN_FINISH_TYPE */
 
 /* Call when parsing has ended and before GCC lowers or drops anything. Fills in the body, the
    commented symbols and the rejection of `unit`. */

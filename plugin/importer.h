@@ -48,6 +48,10 @@ static inline bool has_variable_size(const_tree type)
 /* import.cc */
 void define_variable(Symbol *symbol, tree initial);
 
+/* import-enum.cc */
+void note_enumerators(tree type);
+MsvlEnumerators noted_enumerators(void);
+
 /* import-type.cc. An object of variable size stands as its first part of fixed size. */
 Type *import_type(tree type);
 Type *import_signature(tree result, Parameters parameters, bool is_variadic);

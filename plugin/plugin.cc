@@ -100,6 +100,8 @@ static void on_declaration(void *declaration, void *)
 static void on_type(void *type, void *)
 {
     guarded(survey_type, (tree)type);
+    if (!seen_error())
+        guarded(import_finished_type, (tree)type);
 }
 
 static int by_order(const void *one, const void *other)

@@ -350,6 +350,23 @@ static void print_rejection(Printer *printer, const Rejection *rejection)
     quote_comment(printer->out, rejection->reason);
 }
 
+static void print_enumerators(Buffer *out, MsvlEnumerators enumerators)
+{
+    enum { FULL_LINE = 72 };
+    for (int i = 0; i < enumerators.count; buffer_putc(out, '\n')) {
+        size_t start = out->length;
+        buffer_puts(out, "//@ enum");
+        for (uint64_t next = 0; i < enumerators.count && out->length - start < FULL_LINE; i++) {
+            int64_t value = enumerators.items[i].value;
+            buffer_putc(out, ' ');
+            quote_comment(out, enumerators.items[i].name);
+            if ((uint64_t)value != next)
+                buffer_printf(out, "=%lld", (long long)value);
+            next = (uint64_t)value + 1;
+        }
+    }
+}
+
 /* The header lines that follow the list of C files, and may add to it. */
 static void print_comments(Printer *printer)
 {
@@ -359,6 +376,7 @@ static void print_comments(Printer *printer)
         quote_comment(printer->out, rewrite.form);
         buffer_printf(printer->out, " %d\n", rewrite.count);
     }
+    print_enumerators(printer->out, file->enumerators);
     FOR_EACH (folder, file->library_folders)
         print_header_line(printer->out, "search", folder);
     FOR_EACH (library, file->libraries)

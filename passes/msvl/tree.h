@@ -153,6 +153,14 @@ typedef struct MsvlRewrite {
     int count;
 } MsvlRewrite;
 
+/* A name from a C enum. Only properties use these. */
+typedef struct MsvlEnumerator {
+    Name name;
+    int64_t value;
+} MsvlEnumerator;
+
+typedef VEC(MsvlEnumerator) MsvlEnumerators;
+
 typedef struct MsvlFile {
     MsvlFileKind kind;
     Dialect dialect;
@@ -160,6 +168,7 @@ typedef struct MsvlFile {
     Name source, object, directory; /* of the compile that wrote a unit */
     Rejection *rejection;           /* of a unit as a whole */
     VEC(MsvlRewrite) rewrites;
+    MsvlEnumerators enumerators;
     Names libraries;       /* native libraries that a program needs, as after -l */
     Names library_folders; /* where to look for them, as after -L */
     Symbols commented;     /* declared in comments: library, alias and rejected symbols */

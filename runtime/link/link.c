@@ -329,6 +329,24 @@ static void settle_linkage(const Linker *linker)
         symbol->is_weak = symbol->is_common = symbol->is_inline_only = false;
 }
 
+/* A name that has different values in different units is listed with the first two. */
+static MsvlEnumerators merged_enumerators(const Linker *linker)
+{
+    MsvlEnumerators merged = {0};
+    Map first = {0}, disputed = {0};
+    FOR_EACH (unit, linker->units) {
+        for (int i = 0; unit->is_taken && i < unit->file->enumerators.count; i++) {
+            MsvlEnumerator *own = &unit->file->enumerators.items[i];
+            const MsvlEnumerator *known = map_get(&first, own->name);
+            if (known && (known->value == own->value || map_get(&disputed, own->name)))
+                continue;
+            map_put(&lasting, known ? &disputed : &first, own->name, own);
+            PUSH(&lasting, merged, *own);
+        }
+    }
+    return merged;
+}
+
 bool link_select(const LinkRequest *request)
 {
     Linker linker;
@@ -360,6 +378,7 @@ MsvlFile *link_program(const LinkRequest *request)
                           .source = first->source,
                           .object = first->object,
                           .directory = first->directory,
+                          .enumerators = merged_enumerators(&linker),
                           .libraries = linker.native.libraries,
                           .library_folders = linker.native.folders,
                           .property = first->property,

@@ -178,6 +178,19 @@ static void parse_version(Parser *parser)
     parser->in.result_word = file->dialect == DIALECT_PAPER ? intern("RVal") : result_name();
 }
 
+static void parse_enumerators(Parser *parser)
+{
+    for (uint64_t value = 0; !parser->has_failed && sees(parser, TK_STRING); value++) {
+        Name name = expect_text(parser);
+        if (take(parser, TK_EQ)) {
+            bool is_negative = take(parser, TK_MINUS);
+            value = expect(parser, TK_INTEGER)->integer;
+            value = is_negative ? -value : value;
+        }
+        PUSH(&lasting, parser->file->enumerators, ((MsvlEnumerator){name, (int64_t)value}));
+    }
+}
+
 static void parse_header_line(Parser *parser)
 {
     MsvlFile *file = parser->file;
@@ -202,6 +215,8 @@ static void parse_header_line(Parser *parser)
         MsvlRewrite rewrite = {.form = expect_text(parser)};
         rewrite.count = (int)expect_number(parser, INT_MAX);
         PUSH(&lasting, file->rewrites, rewrite);
+    } else if (take_word(parser, "enum")) {
+        parse_enumerators(parser);
     } else if (take_word(parser, "library")) {
         parse_commented(parser)->is_library = true;
     } else if (take_word(parser, "alias")) {

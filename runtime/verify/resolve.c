@@ -238,6 +238,8 @@ static Term *resolve_local(const Catalog *catalog, Path path)
 static void report_unknown(const Catalog *catalog, Path path, Names defined)
 {
     Suggestion nearest = {.wanted = path.name};
+    FOR_EACH (enumerator, catalog->file->enumerators)
+        suggestion_offer(&nearest, enumerator.name, enumerator.name);
     FOR_EACH (name, defined)
         suggestion_offer(&nearest, name, name);
     FOR_EACH (symbol, catalog->globals)
@@ -253,10 +255,34 @@ static void report_unknown(const Catalog *catalog, Path path, Names defined)
     report_error(path.place, "no variable '%s' is %s%s", path.name,
                  path.file ? "in that file" : "used in the program", suggestion_text(&nearest));
     if (!strpbrk(path.name, "abcdefghijklmnopqrstuvwxyz") && strlen(path.name) > 1)
-        report_note(path.place,
-                    "macros and enumerators are not known here; 'define %s: 1;' "
-                    "gives a number a name",
+        report_note(path.place, "macros are not known here; 'define %s: 1;' gives a number a name",
                     path.name);
+}
+
+static bool is_enumerator(const Catalog *catalog, Name name)
+{
+    FOR_EACH (enumerator, catalog->file->enumerators)
+        if (enumerator.name == name)
+            return true;
+    return false;
+}
+
+static Term *resolve_enumerator(const Catalog *catalog, Path path)
+{
+    Term *term = NULL;
+    FOR_EACH (enumerator, catalog->file->enumerators) {
+        int64_t value = enumerator.value;
+        if (enumerator.name != path.name)
+            continue;
+        if (term && (int64_t)term->number != value) {
+            report_error(path.place,
+                         "'%s' is %lld in one enum and %lld in another; write the number",
+                         path.name, (long long)term->number, (long long)value);
+            return NULL;
+        }
+        term = term_integer(path.place, value, value == (int)value ? TY_INT : TY_LONG);
+    }
+    return term;
 }
 
 Term *resolve_variable(const Catalog *catalog, Path path, Names defined)
@@ -264,6 +290,11 @@ Term *resolve_variable(const Catalog *catalog, Path path, Names defined)
     if (path.function)
         return resolve_local(catalog, path);
     Symbols found = globals_named(catalog, path.file, path.name);
+    if (!path.file && is_enumerator(catalog, path.name)) {
+        if (!found.count)
+            return resolve_enumerator(catalog, path);
+        remark(path.place, "this '%s' is the variable, not the enumerator", path.name);
+    }
     if (!found.count && path.name == intern("errno"))
         return term_new(TERM_ERRNO, path.place, type_basic(TY_INT), NULL, NULL);
     if (!found.count) {

@@ -1,6 +1,7 @@
 """Atoms see what C sees: its names, its values and its calls."""
 import pytest
 
+from harness import c2m, write
 from verifying import line_of, refusal, translated, verify
 
 DATA = r"""
@@ -132,7 +133,7 @@ def test_the_store_is_found_wherever_it_is_made(data, formula, culprit):
     ("always(cell)", "did you mean 'alw'?"),
     ("count > 0", "write 'other.c::count'"),
     ("third.c::count > 0", "no file 'third.c'"),
-    ("cell == READY", "macros and enumerators"),
+    ("cell == READY", "macros are not known"),
     ("!cell < 3", "add parentheses"),
     ("*head", "an atom needs a number or a pointer"),
     ("som(cell) + 1", "is a formula"),
@@ -230,3 +231,19 @@ def test_skipping_states_changes_nothing(data, formula):
     fast, slow = verify(data, formula), verify(data, formula, "--max-states", "1000000")
     assert len(fast["changes"]) > 5
     assert fast == slow
+
+
+def test_enumerators(tmp_path):
+    write(tmp_path / "door.h", "typedef enum { SHUT, OPEN, JAMMED = -4, BROKEN } Door;")
+    many = ", ".join(f"STEP{n}" for n in range(40))
+    units = translated(tmp_path, door=f"""#include "door.h"
+        enum {{ {many}, LIMIT = 1, FAR = 1L << 40 }};
+        Door door; int other(void);
+        int main(void) {{ door = OPEN; door = BROKEN; return other(); }}""",
+                       other="enum { LIMIT = 2 }; int other(void) { return 0; }")
+    c2m("link", units, "-o", tmp_path / "door.m")
+    formula = "door == SHUT until (door == OPEN until door == BROKEN)"
+    formula += " and BROKEN == -3 and STEP39 == 39 and FAR >> 40 == 1"
+    assert verify(tmp_path / "door.m", formula)["verdict"] == "holds"
+    assert "'LIMIT' is 1 in one enum and 2 in another" in refusal(units, "door < LIMIT")
+    assert "did you mean 'JAMMED'?" in refusal(units, "door == JAMED")
