@@ -172,7 +172,7 @@ static bool is_oversized(const Symbol *variable)
 
 static bool is_status(const Symbol *symbol)
 {
-    return symbol->name == intern("RValue");
+    return symbol->name == intern("RValue") && symbol->type->kind == TY_INT;
 }
 
 const char *c_variable(const Symbol *symbol)

@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    FILE_WEIGHT = 12000, /* about a second of gcc's time */
+    FILE_WEIGHT = 12000, /* nodes; a smaller file would not repay starting gcc */
     FILES_PER_JOB = 4,
 };
 

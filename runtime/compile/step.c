@@ -96,13 +96,6 @@ static Store find_location(const MsvlStmt *stmt, const MsvlExpr *target, bool wa
 static void find_value(Store store, const MsvlExpr *value)
 {
     const Type *type = store.target->type;
-    if (type->kind == TY_ARRAY && value->kind != MX_LIST && value->kind != MX_STRING) {
-        put("%s c2m_value%d; __builtin_memcpy(c2m_value%d, ", c_type(type), store.number,
-            store.number);
-        put_value(value);
-        put(", %lld); ", value_size(type));
-        return;
-    }
     bool is_static = type_is_aggregate(type) && constant_initialiser(gen.program, value, type);
     put("%s%s c2m_value%d = ", is_static ? "static " : "", c_type(type), store.number);
     put_initialiser(value, type);
