@@ -4,6 +4,7 @@
 //@ directory "/home/me/build"
 //@ file main.c "src/main.c"
 //@ rewrote "compound assignment" 2
+//@ enum "IDLE" "BUSY" "FAILED"=-1
 //@ library function printf(char*,/*@ ... */ int RValue)
 //@ library function div(struct div_t* /*@ result */,int,int)
 //@ library function magnitude(int,int RValue) /*@ link "abs" */

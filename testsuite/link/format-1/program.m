@@ -4,6 +4,9 @@
 //@ directory "/home/me/build"
 //@ file cells.c "/home/me/build/src/cells.c"
 //@ file main.c "/home/me/build/src/main.c"
+//@ enum "IDLE" "BUSY" "FAILED"=-1
+//@ search "/usr/lib"
+//@ needs "m"
 //@ library function printf(char*,/*@ ... */ int RValue)
 //@ library function div(struct div_t* /*@ result */,int,int)
 //@ library function magnitude(int,int RValue) /*@ link "abs" */
