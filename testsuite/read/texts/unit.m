@@ -7,6 +7,7 @@
 //@ rewrote "compound assignment" 2
 //@ search "/opt/lib"
 //@ needs "z"
+//@ enum "RED" "BLUE"=5 "BLACK"=-1
 //@ library function printf(char *,/*@ ... */ int RValue)
 //@ library function note(char * /*@ ... */) /*@ link "note2" weak */
 //@ library function swap(struct pair * /*@ result */,struct pair * /*@ value */)
