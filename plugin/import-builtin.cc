@@ -64,15 +64,6 @@ static Expr *by_library(tree call, Intrinsic intrinsic)
     return ir_intrinsic(intrinsic, arguments);
 }
 
-/* What is left after folding depends on the optimiser. The answers that GCC gives when it cannot
-   tell are right in every case. */
-static Expr *object_size(tree call)
-{
-    tree kind = CALL_EXPR_ARG(call, 1);
-    bool wants_least = TREE_CODE(kind) == INTEGER_CST && (TREE_INT_CST_LOW(kind) & 2);
-    return ir_integer(type_basic(TY_ULONG), wants_least ? 0 : -1);
-}
-
 static Expr *spelled_out(tree call, built_in_function code)
 {
     Expr *before = NULL;
@@ -92,12 +83,12 @@ static Expr *spelled_out(tree call, built_in_function code)
     case BUILT_IN_CLEAR_CACHE:
         return ir_comma(effects_of_arguments(call, 0), ir_nothing());
     case BUILT_IN_CONSTANT_P:
-        return ir_int(0);
+        return import_constant_p(call);
     case BUILT_IN_OBJECT_SIZE:
 #if GCCPLUGIN_VERSION_MAJOR >= 12
     case BUILT_IN_DYNAMIC_OBJECT_SIZE:
 #endif
-        return object_size(call);
+        return import_object_size(call);
     case BUILT_IN_PARITY:
         return ir_binary(OP_BIT_AND, by_library(call, RT_popcount), ir_int(1));
     case BUILT_IN_PARITYL:
@@ -140,6 +131,8 @@ Expr *import_builtin(tree call, tree callee)
 {
     Name name = name_of(callee);
     bool is_prefixed = starts_with(name, "__builtin_");
+    if (may_be_redirected(call, callee))
+        note_redirected_call(callee);
     if (DECL_INITIAL(callee) && !DECL_IN_SYSTEM_HEADER(callee)) /* the user's own */
         return NULL;
     if (fndecl_built_in_p(callee, BUILT_IN_NORMAL)) {

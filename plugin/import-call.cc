@@ -133,8 +133,12 @@ Expr *import_call(tree call)
     Expr *result = callee && fndecl_built_in_p(callee) ? import_builtin(call, callee) : NULL;
     if (!result && callee)
         result = import_frame_call(call, callee);
-    if (!result)
+    if (!result) {
+        tree outer_guess = importer.guess;
         result = import_plain_call(call);
+        if (callee && fndecl_built_in_p(callee) && strstr(name_of(callee), "_chk"))
+            importer.guess = outer_guess; /* the size only serves its check */
+    }
     Type *type = import_type(TREE_TYPE(call));
     return type_is_scalar(type) && type_is_scalar(result->type) ? ir_cast(type, result) : result;
 }

@@ -91,8 +91,9 @@ static Expr *import_address(tree expr)
         return ir_cast(type, ir_address(operand(expr, 0)));
     Label *label = import_label(TREE_OPERAND(expr, 0));
     if (!label->address) {
+        static int addresses;
         PUSH(&scratch, current_function->addressed, label);
-        label->address = current_function->addressed.count;
+        label->address = ++addresses;
     }
     return ir_integer(type, label->address);
 }
@@ -193,7 +194,9 @@ static Expr *import_choice(tree expr)
     Type *type = import_type(TREE_TYPE(expr));
     if (has_variable_size(TREE_TYPE(expr)))
         reject("a value of variable size");
-    Expr *condition = operand(expr, 0), *arms[2];
+    bool picks_data = type->kind != TY_VOID && TREE_CONSTANT(COND_EXPR_THEN(expr)) &&
+                      TREE_CONSTANT(COND_EXPR_ELSE(expr));
+    Expr *condition = (picks_data ? import_expr : import_condition)(COND_EXPR_COND(expr)), *arms[2];
     for (int i = 0; i < 2; i++) {
         arms[i] = TREE_OPERAND(expr, i + 1) ? operand(expr, i + 1) : ir_nothing();
         if (arms[i]->type->kind == TY_VOID && type->kind != TY_VOID) /* it never returns */

@@ -198,7 +198,7 @@ bool is_statement(tree node)
 static void import_expression_statement(tree expr, Block *out, Expr *result)
 {
     if (TREE_CODE(expr) == COND_EXPR && VOID_TYPE_P(TREE_TYPE(expr))) {
-        Stmt *branch = emit_with(out, S_IF, import_expr(COND_EXPR_COND(expr)));
+        Stmt *branch = emit_with(out, S_IF, import_condition(COND_EXPR_COND(expr)));
         branch->body = block_of(COND_EXPR_THEN(expr));
         branch->otherwise = block_of(COND_EXPR_ELSE(expr));
     } else if (result && !VOID_TYPE_P(TREE_TYPE(expr))) {
@@ -254,6 +254,8 @@ static void import_kind(tree stmt, Block *out, Expr *result)
         emit_jump(out, S_LABEL, import_label(LABEL_EXPR_LABEL(stmt)), here());
         return;
     case GOTO_EXPR:
+        importer.has_computed_goto |= TREE_CODE(GOTO_DESTINATION(stmt)) != LABEL_DECL;
+
         if (TREE_CODE(GOTO_DESTINATION(stmt)) == LABEL_DECL)
             emit_jump(out, S_GOTO, import_label(GOTO_DESTINATION(stmt)), here());
         else
@@ -284,8 +286,12 @@ void import_statement(tree stmt, Block *out, Expr *result)
     int outer_statement = importer.statement;
     if (EXPR_HAS_LOCATION(stmt))
         importer.location = EXPR_LOCATION(stmt);
+    tree outer_guess = importer.guess;
     importer.statement = ++importer.statements;
+    importer.guess = NULL_TREE;
     import_kind(stmt, out, result);
+    refuse_guess_as_data();
+    importer.guess = outer_guess;
     importer.location = outer_location;
     importer.statement = outer_statement;
 }

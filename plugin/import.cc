@@ -21,6 +21,7 @@ Importer importer;
 static VEC(Definition *) definitions;
 static Map definition_of;
 static VEC(tree) file_variables; /* import-symbol.cc keeps them from the collector */
+static VEC(tree) redirected_functions;
 static jmp_buf abandon_definition;
 static const char *abandon_reason;
 
@@ -140,6 +141,9 @@ static void translate_function(tree declaration)
     symbol->type = import_parameters(declaration);
     import_statement(DECL_SAVED_TREE(declaration), &current_function->body, NULL);
     importer.location = DECL_SOURCE_LOCATION(declaration);
+    if (optimize && current_function->addressed.count && !importer.has_computed_goto &&
+        DECL_DECLARED_INLINE_P(declaration))
+        reject("the address of a label, which differs in each inlined copy");
     complete_pending_types();
     MsvlGlobal *translation = pipeline_translate_function(current_function);
     definition_for(symbol)->translation = translation;
@@ -171,6 +175,18 @@ void import_declaration(tree declaration)
 {
     if (VAR_P(declaration) && DECL_FILE_SCOPE_P(declaration) && !DECL_EXTERNAL(declaration))
         attempt(note_file_variable, declaration);
+}
+
+void note_redirected_call(tree callee)
+{
+    if (!redirected_functions.count || LAST(redirected_functions) != callee)
+        PUSH(&lasting, redirected_functions, callee);
+}
+
+/* Whether the user's own `floor` or `printf` runs would depend on the optimiser. */
+static void reject_redirected(tree function)
+{
+    reject("a definition of '%s', whose calls GCC may send to another function", name_of(function));
 }
 
 static void translate_alias(tree declaration)
@@ -247,6 +263,9 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
             attempt(translate_variable, declaration);
     for (unsigned i = 0; i < vec_safe_length(alias_pairs); i++)
         attempt(translate_alias, (*alias_pairs)[i].decl);
+    FOR_EACH (function, redirected_functions)
+        if (map_get(&definition_of, import_global(function)))
+            attempt(reject_redirected, function);
     finish_symbols();
     Symbols named = {};
     define_aliases(&named);

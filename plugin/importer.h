@@ -21,6 +21,8 @@ struct Importer {
     Map locals, labels;  /* by key_of */
     Map shared;          /* the trees that are evaluated once, however often they occur */
     int statements, statement;
+    tree guess; /* a built-in call whose value we cannot be sure of */
+    bool has_computed_goto;
     Type *selector;           /* of the innermost switch */
     unsigned forbidden_jumps; /* JUMP_BREAK and JUMP_CONTINUE, in the head of a loop */
     bool has_vla, has_alloca; /* in the innermost block */
@@ -47,6 +49,7 @@ static inline bool has_variable_size(const_tree type)
 
 /* import.cc */
 void define_variable(Symbol *symbol, tree initial);
+void note_redirected_call(tree callee);
 
 /* import-enum.cc */
 void note_enumerators(tree type);
@@ -101,6 +104,13 @@ Expr *import_builtin(tree call, tree callee);
 Expr *import_atomic(tree call, const char *name);
 Expr *stack_space(Expr *size, int align);
 Expr *effects_of_arguments(tree call, int first); /* NULL if they have none */
+
+/* import-guess.cc */
+Expr *import_constant_p(tree call);
+Expr *import_object_size(tree call);
+bool may_be_redirected(tree call, tree callee); /* to another function of the library */
+Expr *import_condition(tree condition);         /* in which a guess is harmless */
+void refuse_guess_as_data(void);
 
 /* import-stmt.cc. `result`, if not NULL, takes the value of the last statement. */
 void import_statement(tree stmt, Block *out, Expr *result);
