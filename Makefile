@@ -52,7 +52,7 @@ $(BUILD)/obj/%.cc.o: %.cc $(BUILD)/obj/cc1-symbols
 $(BUILD)/obj/cc1-symbols: $(BUILD)/obj/compiler
 	@test -f $(GCC_PLUGINS)/include/gcc-plugin.h || { echo "$(CC) has no plugin headers:" \
 	    "install gcc-$$($(CC) -dumpversion)-plugin-dev" >&2; exit 1; }
-	@nm -D --defined-only -j "$$($(CC) -print-prog-name=cc1)" | grep -v @ >$@
+	@nm -D --defined-only "$$($(CC) -print-prog-name=cc1)" | awk '!/@/ { print $$3 }' >$@
 
 # Changes only when the compiler does, and then everything is built again.
 $(BUILD)/obj/compiler: FORCE

@@ -2,7 +2,9 @@
 import os
 import re
 import shlex
+import shutil
 
+import pytest
 from harness import BUILD, CC, CXX, ROOT, c2m, run, write
 
 
@@ -72,3 +74,13 @@ def test_manual_names_every_option():
     for command in "link", "check", "build", "run", "verify", "report", "flags":
         options = re.findall(r"(?<![\w-])--[a-z-]+", c2m(command, "--help").stdout)
         assert options and [option for option in options if option not in manual] == []
+
+
+def test_another_compiler_rebuilds(tmp_path):
+    if not (shutil.which("gcc-11") and shutil.which("gcc-12")):
+        pytest.skip("needs gcc-11 and gcc-12")
+    target = tmp_path / "obj/passes/support/fatal.c.o"
+    for version, compiles in (11, True), (11, False), (12, True):
+        done = run("make", "-C", ROOT, f"BUILD={tmp_path}", f"CC=gcc-{version}", target)
+        assert ("fatal.c" in done.stdout.replace(str(target), "")) == compiles
+        assert f") {version}." in run("readelf", "-p", ".comment", target).stdout
