@@ -166,7 +166,9 @@ static Type *import_array(tree type)
     tree last = TYPE_DOMAIN(type) ? TYPE_MAX_VALUE(TYPE_DOMAIN(type)) : NULL_TREE;
     bool is_known = last && TREE_CODE(last) == INTEGER_CST;
     Type *array = type_array(element, is_known ? (int64_t)(TREE_INT_CST_LOW(last) + 1) : 0);
-    if (array->length < 0 || (COMPLETE_TYPE_P(type) && type_size(array) != int_size_in_bytes(type)))
+    if (array->length < 0 || array->length > UINT32_MAX)
+        reject("an array whose length does not fit in MC's 32 bits");
+    if (COMPLETE_TYPE_P(type) && type_size(array) != int_size_in_bytes(type))
         reject("an array whose layout MSVL cannot reproduce");
     return array;
 }

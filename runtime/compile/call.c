@@ -37,15 +37,18 @@ static void put_argument(const Call *call, int index)
 {
     Parameter parameter = parameter_at(call, index);
     const MsvlExpr *argument = call->expr->arguments.items[index];
+    bool is_wide = call->expr->kind == MX_CALL && type_align(parameter.type) >= 16;
     if (parameter.passing == PASS_VALUE)
         put("c2m_load(%s, ", c_type(parameter.type->target));
+    else if (is_wide)
+        put("c2m_aligned(%s, ", c_type(parameter.type));
     if (call->number)
         put("c2m_argument%d_%d", call->number, index);
     else if (call->expr->kind == MX_INTRINSIC)
         put_value(argument);
     else
         put_converted(argument, parameter.type);
-    if (parameter.passing == PASS_VALUE)
+    if (parameter.passing == PASS_VALUE || is_wide)
         put(")");
 }
 

@@ -11,6 +11,14 @@
 /* A type that may lie at any address. */
 #define c2m_unaligned(T) __typeof__(__typeof__(T) __attribute__((aligned(1))))
 
+/* gcc would put an argument that was read as unaligned in an unaligned stack slot, cast or no cast.
+ */
+#define c2m_aligned(T, value)                                                                      \
+    ({                                                                                             \
+        T c2m_copy = (value);                                                                      \
+        c2m_copy;                                                                                  \
+    })
+
 /* Structs go to and from a call by way of a copy, as their addresses may be unaligned. */
 #define c2m_load(T, from)                                                                          \
     ({                                                                                             \

@@ -49,6 +49,20 @@ static double total(const char *kinds, ...)
     return sum;
 }
 
+/* The wide ones follow an odd number of stack slots, so they need padding. */
+static double wide(int count, ...)
+{
+    va_list list;
+    va_start(list, count);
+    while (count--)
+        va_arg(list, int);
+    double sum = (double)va_arg(list, __int128);
+    sum += va_arg(list, int);
+    sum += (double)va_arg(list, long double);
+    va_end(list);
+    return sum;
+}
+
 static void fail(int code) { for (;;) switch (code) { case 1: longjmp(recovery, 1); default: longjmp(recovery, code); } }
 static void on_signal(int number) { siglongjmp(after_signal, number); }
 
@@ -82,6 +96,8 @@ int main(int argc, char **argv)
     double (*through)(const char *, ...) = total;
     printf("%g\n", through("idp", 1, 2.5f, (struct pair){1, 4}));
     printf("%d %d\n", recover(0), recover(1));
+        struct { __int128 whole; long double real; } numbers = {100, 0.5}, *both = &numbers;
+    printf("%g\n", wide(6, 0, 0, 0, 0, 0, 0, both->whole, 20, both->real));
     signal(SIGUSR1, on_signal);
     if (sigsetjmp(after_signal, 1) == 0)
         raise(SIGUSR1);
