@@ -1,5 +1,5 @@
 /* A unit takes the plain name of its source, foo.m, unless some other file has it; then it takes
-   foo-HASH.m. Its header says which compile wrote it, so the folder needs neither index nor lock.
+   foo-HASH.m. Its header says which compile wrote it, so the folder needs no index.
 
    A compile first removes its own old unit, so that no failure can leave a stale one. It writes
    the new one to a file without a name, and links that into the folder. A link is atomic and never
@@ -16,6 +16,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/xattr.h>
 #include <unistd.h>
 
@@ -23,7 +24,7 @@
    paths. This extended attribute tells such units apart. */
 static const char owner_attribute[] = "user.c2m.compile";
 
-enum { LONGEST_STEM = 200, CHOICES = 3 };
+enum { LONGEST_STEM = 200, CHOICES = 3, PATIENCE_MS = 2000 };
 
 /* One spelling for each file, as far as its folder exists. */
 static Name canonical(Name directory, Name path)
@@ -132,19 +133,47 @@ static bool is_own(const Store *store, Name path)
            identity(&author) == identity(&store->actual) || has_moved_here(store, &author);
 }
 
+/* Leaves in store->path the name that was freed, if any. */
+static bool remove_own(Store *store)
+{
+    for (int rank = 0; rank < CHOICES; rank++) {
+        Name path = choice(store, rank);
+        if (!is_own(store, path))
+            continue;
+        store->path = path;
+        if (unlink(path) != 0 && errno != ENOENT)
+            return false;
+    }
+    return true;
+}
+
+/* Only two runs of one compile at once need the lock, so we go on where there is none, or where
+   the build itself holds it. */
+static int lock(const Store *store)
+{
+    int folder = open(store->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    for (int waited = 0; folder >= 0 && waited < PATIENCE_MS; waited++) {
+        if (flock(folder, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+            break;
+        usleep(1000);
+    }
+    return folder;
+}
+
+static void unlock(int folder)
+{
+    int cause = errno;
+    if (folder >= 0)
+        close(folder);
+    errno = cause;
+}
+
 bool store_withdraw(Store *store)
 {
-    Name vacated = NULL;
-    for (int rank = 0; rank < CHOICES; rank++) {
-        store->path = choice(store, rank);
-        if (!is_own(store, store->path))
-            continue;
-        if (unlink(store->path) != 0 && errno != ENOENT)
-            return false;
-        vacated = store->path;
-    }
-    store->path = vacated;
-    return true;
+    int folder = lock(store);
+    bool is_removed = remove_own(store);
+    unlock(folder);
+    return is_removed;
 }
 
 /* A file that is being written. Where the file system can, it has no name and dies with us. */
@@ -197,8 +226,6 @@ static bool claim_name(Store *store, const Draft *draft)
         return true;
     for (int rank = 0; rank < CHOICES && errno == EEXIST; rank++) {
         store->path = choice(store, rank);
-        if (is_own(store, store->path)) /* the same compile, run twice at once */
-            unlink(store->path);
         if (draft_link(draft, store->path))
             return true;
     }
@@ -216,8 +243,10 @@ bool store_publish(Store *store, const char *text, size_t length)
         Name owner = identity(&store->actual);
         fsetxattr(fileno(draft.stream), owner_attribute, owner, strlen(owner), 0);
     }
-    bool is_published = fwrite(text, 1, length, draft.stream) == length &&
-                        fflush(draft.stream) == 0 && claim_name(store, &draft);
+    bool is_written = fwrite(text, 1, length, draft.stream) == length && fflush(draft.stream) == 0;
+    int folder = is_written ? lock(store) : -1;
+    bool is_published = is_written && remove_own(store) && claim_name(store, &draft);
+    unlock(folder);
     draft_close(&draft);
     return is_published;
 }
