@@ -81,7 +81,7 @@ static void bounds_are_folded_as_in_c(void **state)
         {"-7/2+10", 7},
         {"-7%4+10", 7},
         {"(unsigned char)-1", 255},
-        {"-1<0x80000000", 0},
+        {"(-1<0x80000000)+5", 5},
         {"0xffffffff+2", 1},
         {"(long)1<<40", 1L << 40},
         {"'\\377'+2", 1},
