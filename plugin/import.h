@@ -17,7 +17,7 @@ void import_finished_type(tree type);      /* at PLUGIN_FINISH_TYPE */
 
 /* Call when parsing has ended and before GCC lowers or drops anything. Fills in the body, the
    commented symbols and the rejection of `unit`. */
-void import_finish_unit(MsvlFile *unit, RejectionHandler *on_rejection);
+void import_finish_unit(MsvlFile *unit, RejectionHandler *report);
 
 /* Call once the assembler code is written. A program may call a function that exists nowhere, if
    the optimiser proves that the call never runs. Such functions become weak, so that the MSVL links

@@ -115,6 +115,6 @@ void refuse_guess_as_data(void);
 /* import-stmt.cc. `result`, if not NULL, takes the value of the last statement. */
 void import_statement(tree stmt, Block *out, Expr *result);
 bool is_statement(tree node);
-Label *import_label(tree label);
+Label *import_label(tree declaration);
 
 #endif
