@@ -20,7 +20,7 @@ UNIT_TESTS := $(patsubst testsuite/unit/%.c,%,$(wildcard testsuite/unit/*.c))
 UNIT_OBJECTS = $(SHARED) $(PASSES) $(filter-out %/main.c.o,$(COMMAND))
 UNIT_LIBRARIES := -lcmocka -ljansson -lelf -lm -pthread
 SANITIZE := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
-SANITIZED_OBJECTS = $(UNIT_OBJECTS:$(BUILD)/obj/%=$(BUILD)/sanitized/%)
+SANITIZED_OBJECTS = $(UNIT_OBJECTS:$(BUILD)/obj/%.c.o=$(BUILD)/sanitized/%.c.o)
 PLAIN_UNITS := $(UNIT_TESTS:%=$(BUILD)/unit/%)
 SANITIZED_UNITS := $(UNIT_TESTS:%=$(BUILD)/sanitized/unit/%)
 
