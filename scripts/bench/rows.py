@@ -85,6 +85,7 @@ def compile_memory(bench: Bench) -> Figures:
 
 def scaling(bench: Bench) -> Figures:
     out = bench.work / "scaling"
+    shutil.rmtree(out, ignore_errors=True)
     timed = [CC, "-w", "-S", f"-fplugin={BUILD / 'stopwatch.so'}", "-fplugin-arg-stopwatch-werror",
              f"-fplugin-arg-stopwatch-out={out}"]
     for name, (shape, small) in inputs.SHAPES.items():
@@ -96,6 +97,7 @@ def scaling(bench: Bench) -> Figures:
             best = min(float(run(*timed, source, cwd=out).stdout) for _ in range(bench.repeats))
             seconds.append(best / size * 1e6)
             sizes.append(source.with_suffix(".m").stat().st_size / size)
+        assert all(sizes), f"{name}: the stopwatch ended the compile before c2m wrote its unit"
         yield Figure(f"{name}, time", seconds[0], seconds[1], "us")
         yield Figure(f"{name}, output", sizes[0], sizes[1], "B")
 

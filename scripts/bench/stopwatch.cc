@@ -29,7 +29,7 @@ static void stop(void *, void *)
 /* The callback that is registered last is called first. */
 static void on_each_event(plugin_callback_func callback)
 {
-    for (int event : {PLUGIN_PRE_GENERICIZE, PLUGIN_FINISH_DECL, PLUGIN_FINISH_TYPE, PLUGIN_FINISH})
+    for (int event : {PLUGIN_PRE_GENERICIZE, PLUGIN_FINISH_DECL, PLUGIN_FINISH_TYPE})
         register_callback(plugin_name, event, callback, NULL);
 }
 
@@ -45,8 +45,9 @@ static void parse_on_the_clock(void)
 {
     start(NULL, NULL);
     parse_with_c2m();
+    invoke_plugin_callbacks(PLUGIN_FINISH_UNIT, NULL); /* c2m prints the unit, */
+    invoke_plugin_callbacks(PLUGIN_FINISH, NULL);      /* and writes it */
     stop(NULL, NULL);
-    invoke_plugin_callbacks(PLUGIN_FINISH, NULL);
     printf("%f\n", (double)spent / CLOCKS_PER_SEC);
     exit(seen_error());
 }
