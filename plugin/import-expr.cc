@@ -72,14 +72,21 @@ static Expr *import_bytes(tree expr)
     if (type_is_integer(whole->type) && type_is_integer(type))
         return ir_wrapped(ir_cast(type, ir_binary(OP_SHR, whole, ir_int((int)position))),
                           (int)width);
-    if (position % 8 || width != 8 * type_size(type) || !type_is_aggregate(whole->type))
+    bool is_whole_bytes = position % 8 == 0 && width == 8 * type_size(type);
+    if (!type_is_aggregate(whole->type) || (!is_whole_bytes && !type_is_integer(type)))
         reject("a range of bits that GCC has folded out of an object");
-    if (whole->type->kind == TY_STRUCT)
+    if (is_whole_bytes && whole->type->kind == TY_STRUCT)
         FOR_EACH (member, whole->type->record->members)
             if (member->offset == position / 8 && type_equal(member->type, type))
                 return ir_member(whole, member);
-    return ir_object_at(
-        type, ir_offset(byte_address(whole), ir_integer(type_basic(TY_LONG), position / 8)));
+    Expr *start = ir_offset(byte_address(whole), ir_integer(type_basic(TY_LONG), position / 8));
+    if (is_whole_bytes)
+        return ir_object_at(type, start);
+    Field *bits = NEW(&lasting, Field);
+    bits->type = type;
+    bits->bit = (int)(position % 8);
+    bits->width = (int)width;
+    return ir_member(ir_object_at(layout_lone_bit_field(bits), start), bits);
 }
 
 static Expr *import_address(tree expr)

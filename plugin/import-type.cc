@@ -3,10 +3,6 @@
  */
 #include "importer.h"
 
-extern "C" {
-#include "ir/layout.h"
-}
-
 static Map types, members;
 static VEC(tree) pending; /* structs that a function type passes by value */
 
@@ -39,12 +35,9 @@ static Type *named_struct(tree type)
 
 static Field *wrapper_for(Field *bit_field)
 {
-    Fields inner = {};
-    PUSH(&scratch, inner, bit_field);
     Field *wrapper = NEW(&lasting, Field);
-    wrapper->type = type_struct(intern("bits$"));
+    wrapper->type = layout_lone_bit_field(bit_field);
     wrapper->name = intern("bits$");
-    layout_struct(wrapper->type->record, inner, (bit_field->width + 7) / 8, 1);
     return wrapper;
 }
 

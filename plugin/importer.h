@@ -8,6 +8,7 @@
 #include "import.h"
 
 extern "C" {
+#include "ir/layout.h"
 #include "ir/parts.h"
 #include "ir/stmt.h"
 #include "rewrite/passes.h"

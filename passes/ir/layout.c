@@ -124,6 +124,13 @@ void layout_struct(Record *record, Fields fields, int64_t size, int align)
     place_members(record, members, size, align);
 }
 
+Type *layout_lone_bit_field(Field *bit_field)
+{
+    Type *type = type_struct(intern("bits$"));
+    layout_struct(type->record, (Fields){&bit_field, 1, 1}, end_of(bit_field), 1);
+    return type;
+}
+
 void layout_union(Record *record, Fields fields, int64_t size, int align)
 {
     Field *cover = NULL;

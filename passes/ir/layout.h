@@ -8,6 +8,9 @@
 void layout_struct(Record *record, Fields fields, int64_t size, int align);
 void layout_union(Record *record, Fields fields, int64_t size, int align);
 
+/* A struct of just the bytes that a bit-field at offset 0 touches. */
+Type *layout_lone_bit_field(Field *bit_field);
+
 /* The part of a bit-field that lies in one member. */
 typedef struct BitSlice {
     Field *storage;

@@ -18,6 +18,14 @@ static struct point moved(struct point p, int by) { p.x += by; p.y -= by; return
 static struct big filled(int n) { struct big b; for (int i = 0; i < 9; i++) b.cells[i] = n + i; return b; }
 static long through(union holed h, struct empty e, int after) { return h.whole + after; }
 static int corner(int (*rows)[3][4], int i) { return rows[i][2][3] + (int)sizeof *rows; }
+/* With optimisation GCC compares both members as one range of 26 bits. */
+static int compared_at_once(int n)
+{
+    static struct { unsigned spare : 6, low : 13, high : 13; } raised = {9, 700, 800};
+    static struct { unsigned low : 13, high : 13, spare : 6; } flush = {700, 800, 5};
+    flush.high += n;
+    return raised.low == flush.low && raised.high == flush.high;
+}
 static struct point shared = {1, 2};
 static struct point swapped(void) { return (struct point){shared.y, shared.x}; }
 
@@ -46,6 +54,9 @@ int main(void)
     struct tight t = {100, 0x123456789abcdefULL, -7};
     t.b = t.b * 3 + t.a;
     printf("%u %llx %d %zu\n", t.a, (unsigned long long)t.b, t.c, sizeof t);
+
+        for (int n = 0; n < 2; n++)
+        printf("%d\n", compared_at_once(n));
 
     struct value v = {.kind = 1, .text = "text"};
     struct tail *list = malloc(sizeof *list + 3 * sizeof(short));
