@@ -30,6 +30,16 @@ static const char *const program_flags[] = {
     NULL,
 };
 
+/* A program that calls one of these can see what gcc would otherwise assume away. */
+static const struct {
+    const char *function, *flags[3];
+} flags_for_callers[] = {
+    {"fesetround", {"-frounding-math"}},
+    /* These keep a division by zero, for its SIGFPE. */
+    {"signal", {"-fnon-call-exceptions", "-fno-delete-dead-exceptions"}},
+    {"sigaction", {"-fnon-call-exceptions", "-fno-delete-dead-exceptions"}},
+};
+
 static const char *const library_flags[] = {"-O2", "-D_GNU_SOURCE", NULL};
 
 typedef struct Job {
@@ -329,9 +339,11 @@ static void plan(Build *build, Buffers texts, Names sources, const Options *opti
     Names for_program = {0}, for_library = {0};
     ADD_WORDS(&for_program, options->optimisation ? options->optimisation : "-O2");
     add_words(&for_program, program_flags);
-    FOR_EACH (global, build->program->globals)
-        if (!global->is_defined && symbol_link_name(global->symbol) == intern("fesetround"))
-            ADD_WORDS(&for_program, "-frounding-math");
+    for (int i = 0; i < COUNT_OF(flags_for_callers); i++)
+        FOR_EACH (global, build->program->globals)
+            if (!global->is_defined &&
+                global->symbol->c_name == intern(flags_for_callers[i].function))
+                add_words(&for_program, flags_for_callers[i].flags);
     add_words(&for_library, library_flags);
     FOR_EACH (text, texts)
         add_job(build, key, intern_printf("program%d.c", text_index), &text, for_program);

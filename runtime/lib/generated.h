@@ -11,11 +11,11 @@
 /* A type that may lie at any address. */
 #define c2m_unaligned(T) __typeof__(__typeof__(T) __attribute__((aligned(1))))
 
-/* gcc would put an argument that was read as unaligned in an unaligned stack slot, cast or no cast.
- */
+/* gcc puts an argument that was read as unaligned in an unaligned stack slot. It sees through a
+   cast or a plain copy, but not through a volatile one. */
 #define c2m_aligned(T, value)                                                                      \
     ({                                                                                             \
-        T c2m_copy = (value);                                                                      \
+        T volatile c2m_copy = (value);                                                             \
         c2m_copy;                                                                                  \
     })
 

@@ -96,8 +96,10 @@ int main(int argc, char **argv)
     double (*through)(const char *, ...) = total;
     printf("%g\n", through("idp", 1, 2.5f, (struct pair){1, 4}));
     printf("%d %d\n", recover(0), recover(1));
-        struct { __int128 whole; long double real; } numbers = {100, 0.5}, *both = &numbers;
+        struct { __int128 whole; long double real; } numbers = {100, 0.5}, *volatile both = &numbers;
     printf("%g\n", wide(6, 0, 0, 0, 0, 0, 0, both->whole, 20, both->real));
+        union { long halves[4]; __int128 whole; } joined = {{argc, 0}};
+    printf("%g\n", wide(6, 0, 0, 0, 0, 0, 0, joined.whole, 20, 0.5L));
     signal(SIGUSR1, on_signal);
     if (sigsetjmp(after_signal, 1) == 0)
         raise(SIGUSR1);
