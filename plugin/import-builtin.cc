@@ -122,11 +122,6 @@ Expr *stack_space(Expr *size, int align)
     return ir_comma(before, ir_intrinsic(RT_alloca_aligned, arguments));
 }
 
-static bool starts_with(const char *text, const char *prefix)
-{
-    return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
 Expr *import_builtin(tree call, tree callee)
 {
     Name name = name_of(callee);

@@ -174,7 +174,7 @@ Expr *import_initial(Type *type, tree value)
     if (TREE_CODE(value) == COMPOUND_LITERAL_EXPR &&
         DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value)))
         value = DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value));
-    if (type->kind == TY_STRUCT && type->record->is_row) {
+    if (type_is_row(type)) {
         Field *array = type->record->members.items[0];
         return list_of_one(type, array, import_initial(array->type, value));
     }

@@ -58,8 +58,8 @@ static Expr *import_element(tree expr)
     if (has_variable_size(TREE_TYPE(TREE_OPERAND(expr, 0))))
         array = ir_address(array);
     Expr *element = ir_index(array, index);
-    bool is_row = element->type->kind == TY_STRUCT && element->type->record->is_row;
-    return is_row ? ir_member(element, element->type->record->members.items[0]) : element;
+    return type_is_row(element->type) ? ir_member(element, element->type->record->members.items[0])
+                                      : element;
 }
 
 /* With optimisation, GCC compares several bit-fields at once through the word that holds them. */

@@ -141,7 +141,7 @@ static void check_section(tree declaration)
     if (!section)
         return;
     for (const char *prefix : harmless)
-        if (strncmp(section, prefix, strlen(prefix)) == 0)
+        if (starts_with(section, prefix))
             return;
     reject("a definition in the section '%s'", section);
 }
@@ -168,7 +168,7 @@ static Name c_name_of(tree declaration)
         return intern("literal$");
     const char *prefix = "__builtin_";
     bool is_prefixed = TREE_CODE(declaration) == FUNCTION_DECL && fndecl_built_in_p(declaration) &&
-                       strncmp(name, prefix, strlen(prefix)) == 0;
+                       starts_with(name, prefix);
     return is_prefixed ? intern(name + strlen(prefix)) : name;
 }
 

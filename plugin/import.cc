@@ -77,7 +77,7 @@ static void attempt(void (*translate)(tree), tree declaration)
     void (*outer_handler)(const char *) = internal_fault_handler;
     importer = Importer{};
     importer.location = DECL_SOURCE_LOCATION(declaration);
-    ir_start_definition(NULL);
+    ir_start_definition();
     rejection_handler = on_rejection;
     internal_fault_handler = on_internal_fault;
     if (!setjmp(abandon_definition)) { // NOLINT(cert-err52-cpp)

@@ -271,7 +271,7 @@ static void on_parse_file(void)
 static bool is_language_c(void)
 {
     const char *rest = lang_hooks.name + strlen("GNU C"); /* as in "GNU C17" and "GNU C++17" */
-    return strncmp(lang_hooks.name, "GNU C", strlen("GNU C")) == 0 && (!*rest || ISDIGIT(*rest));
+    return starts_with(lang_hooks.name, "GNU C") && (!*rest || ISDIGIT(*rest));
 }
 
 EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *version)

@@ -101,8 +101,7 @@ static bool read_author(int file, Invocation *author)
     author->directory = header_value(header, "directory");
     author->source = header_value(header, "source");
     author->object = header_value(header, "object");
-    return strncmp(header, opening, strlen(opening)) == 0 && author->directory && author->source &&
-           author->object;
+    return starts_with(header, opening) && author->directory && author->source && author->object;
 }
 
 /* Whether the author is this compile, before its folder was renamed with the output inside. */
@@ -112,7 +111,7 @@ static bool has_moved_here(const Store *store, const Invocation *author)
     Name here = canonical(self->directory, "");
     Name out = canonical(path_join(self->directory, store->folder), "");
     return author->source == self->source && author->object == self->object &&
-           strncmp(out, here, strlen(here)) == 0 && access(author->directory, F_OK) != 0;
+           starts_with(out, here) && access(author->directory, F_OK) != 0;
 }
 
 static bool is_own(const Store *store, Name path)

@@ -83,7 +83,6 @@ static void analyse(Block block, int *counter)
         } else if (label) {
             if (!label->uses++)
                 label->first = stmt->first;
-            label->last = stmt->first;
         }
         analyse(stmt->body, counter);
         analyse(stmt->otherwise, counter);

@@ -117,11 +117,11 @@ struct Expr {
 
 typedef struct Label {
     Name name;
-    int address;     /* the value of `&&name`; 0 if it is not taken */
-    int uses;        /* this and the next three are set by flow_analyse */
-    int position;    /* of its statement */
-    int first, last; /* of the gotos */
-    int number;      /* the value of goto$ that seeks it */
+    int address;  /* the value of `&&name`; 0 if it is not taken */
+    int uses;     /* this and the next two are set by flow_analyse */
+    int position; /* of its statement */
+    int first;    /* of its earliest goto */
+    int number;   /* the value of goto$ that seeks it */
 } Label;
 
 typedef struct Range {

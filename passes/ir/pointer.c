@@ -37,11 +37,6 @@ Type *ir_element_type(Type *type)
     return row;
 }
 
-static bool is_row(const Type *type)
-{
-    return type->kind == TY_STRUCT && type->record->is_row;
-}
-
 Expr *ir_index(Expr *base, Expr *index)
 {
     if (base->type->kind == TY_POINTER && base->kind == E_ADDRESS && ir_is_zero(index))
@@ -79,7 +74,7 @@ Expr *ir_address(Expr *lvalue)
         return lvalue->left;
     if (lvalue->kind == E_INDEX && lvalue->left->type->kind == TY_POINTER)
         return ir_binary(OP_ADD, lvalue->left, lvalue->right);
-    if (lvalue->kind == E_MEMBER && is_row(lvalue->left->type))
+    if (lvalue->kind == E_MEMBER && type_is_row(lvalue->left->type))
         return ir_address(lvalue->left);
     if (lvalue->type->kind == TY_ARRAY)
         return ir_cast(type_pointer(ir_element_type(lvalue->type)),

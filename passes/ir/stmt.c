@@ -20,11 +20,10 @@ void reject(const char *format, ...)
     internal_fault("nothing handles the rejection of %s", reason);
 }
 
-void ir_start_definition(Symbol *function)
+void ir_start_definition(void)
 {
     arena_release(&scratch);
     current_function = NEW(&scratch, Function);
-    current_function->symbol = function;
 }
 
 Stmt *emit(Block *out, StmtKind kind, Place place)
@@ -44,6 +43,13 @@ Stmt *emit_assign(Block *out, Expr *target, Expr *value, Place place)
     stmt->target = target;
     stmt->value = type_is_scalar(target->type) ? ir_cast(target->type, value) : value;
     return stmt;
+}
+
+Expr *emit_temporary(Block *out, const char *name, Expr *value, Place place)
+{
+    Expr *temporary = ir_temporary(name, value->type);
+    emit_assign(out, temporary, value, place);
+    return temporary;
 }
 
 Stmt *emit_if(Block *out, Expr *condition, Block body, Block otherwise, Place place)

@@ -4,10 +4,13 @@
 
 #include "ir/expr.h"
 
+void ir_start_definition(void); /* empties `scratch` */
+
 /* stmt.c. Each `emit` adds a statement to the end of a block, and returns it. */
-void ir_start_definition(Symbol *function); /* empties `scratch`; NULL for a variable */
 Stmt *emit(Block *out, StmtKind kind, Place place);
 Stmt *emit_assign(Block *out, Expr *target, Expr *value, Place place);
+Expr *emit_temporary(Block *out, const char *name, Expr *value,
+                     Place place); /* returns the variable */
 Stmt *emit_if(Block *out, Expr *condition, Block body, Block otherwise, Place place);
 Stmt *emit_jump(Block *out, StmtKind kind, Label *label, Place place); /* S_GOTO or S_LABEL */
 void emit_block(Block *out, Block block);

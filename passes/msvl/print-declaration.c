@@ -98,13 +98,6 @@ void print_name(Printer *printer, const Symbol *symbol)
     put(printer, name_of(printer, symbol));
 }
 
-static const Type *innermost(const Type *type)
-{
-    while (type->kind == TY_POINTER || type->kind == TY_ARRAY)
-        type = type->target;
-    return type;
-}
-
 static bool is_defined(const Printer *printer, const Record *record)
 {
     return printer->file ? map_get(&printer->defined, record) != NULL : record->is_complete;
@@ -112,7 +105,7 @@ static bool is_defined(const Printer *printer, const Record *record)
 
 static void print_base(Printer *printer, const Type *type)
 {
-    const Type *base = innermost(type);
+    const Type *base = type_base(type);
     if (base->kind != TY_STRUCT) {
         put(printer, type_spelling(base->kind == TY_FUNCTION ? TY_VOID : base->kind));
         return;
@@ -138,7 +131,7 @@ static void print_before_name(Printer *printer, const Type *type)
 /* A prototype leaves its parameters without names, but MC wants one on a function pointer. */
 static void print_unnamed(Printer *printer, Parameter parameter)
 {
-    bool needs_name = innermost(parameter.type)->kind == TY_FUNCTION;
+    bool needs_name = type_base(parameter.type)->kind == TY_FUNCTION;
     print_type(printer, parameter.type, needs_name ? "f$" : NULL);
     if (parameter.passing != PASS_PLAIN)
         put(printer, parameter.passing == PASS_VALUE ? " /*@ value */" : " /*@ result */");
@@ -207,7 +200,7 @@ void print_type(Printer *printer, const Type *type, const char *name)
 
 void print_cast_type(Printer *printer, const Type *type)
 {
-    const Type *base = innermost(type);
+    const Type *base = type_base(type);
     bool is_translated = printer->file && printer->file->kind != MSVL_FOREIGN;
     line_open(printer, '(');
     if (is_translated && base->kind == TY_STRUCT && !is_defined(printer, base->record))

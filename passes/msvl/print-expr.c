@@ -316,10 +316,3 @@ void print_assigned(Printer *printer, const MsvlExpr *value)
     bool is_paper = printer->dialect == DIALECT_PAPER;
     print_operand(printer, value, is_paper ? operator_info[OP_AND].precedence + 1 : LOOSEST);
 }
-
-void msvl_print_expr(Buffer *out, const MsvlExpr *expr, Dialect dialect)
-{
-    Printer printer = {.out = out, .dialect = dialect};
-    print_expr(&printer, expr);
-    arena_release(&printer.arena);
-}

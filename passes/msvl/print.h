@@ -6,7 +6,6 @@
 #include "support/buffer.h"
 
 void msvl_print_file(Buffer *out, const MsvlFile *file, Dialect dialect);
-void msvl_print_expr(Buffer *out, const MsvlExpr *expr, Dialect dialect);
 
 /* The declaration of `name`, or with NULL the type as a cast writes it. */
 void msvl_print_type(Buffer *out, const Type *type, Name name, Dialect dialect);

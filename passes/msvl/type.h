@@ -134,6 +134,19 @@ static inline bool type_is_aggregate(const Type *type)
     return type->kind == TY_ARRAY || type->kind == TY_STRUCT;
 }
 
+static inline bool type_is_row(const Type *type)
+{
+    return type->kind == TY_STRUCT && type->record->is_row;
+}
+
+/* What is left without the pointers and array bounds of a declarator. */
+static inline const Type *type_base(const Type *type)
+{
+    while (type->kind == TY_POINTER || type->kind == TY_ARRAY)
+        type = type->target;
+    return type;
+}
+
 static inline int64_t round_up(int64_t size, int64_t align)
 {
     return (size + align - 1) / align * align;

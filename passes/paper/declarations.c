@@ -41,8 +41,7 @@ void declare_invented(Symbol *variable)
  */
 static const Type *base_of(const Type *type)
 {
-    while (type->kind == TY_POINTER || type->kind == TY_ARRAY)
-        type = type->target;
+    type = type_base(type);
     return type->kind == TY_FUNCTION ? NULL : type;
 }
 

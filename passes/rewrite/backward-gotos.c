@@ -38,7 +38,7 @@ static Block slice(Block block, int start, int end)
     return (Block){block.items + start, end - start, end - start};
 }
 
-/* `L: ...; if (c) goto L;` is a do loop, if nothing else comes back into it. */
+/* `L: ...; if (c) goto L;` is a do loop. Other gotos in the region go round it too. */
 static bool emit_as_do_loop(Block *out, Block region)
 {
     Stmt *first = region.items[0], *last = LAST(region), *jump = last;

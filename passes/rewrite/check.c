@@ -10,8 +10,7 @@ static void require(bool holds, const char *form)
 
 static void check_operands(const Expr *expr)
 {
-    FOR_EACH_OPERAND(operand, expr)
-    {
+    FOR_EACH_OPERAND (operand, expr) {
         require(ir_is_pure(operand), "an effect inside an expression");
         require(!(operand->traits & USES_VIEW), "a bit-field or a union");
         require(type_is_scalar(operand->type) || !ir_is_call(expr), "a struct as an argument");

@@ -31,9 +31,7 @@ static void emit_actions_before(Stmt *jump, const Enclosure *enclosure, Block *o
         if (enclosure->stmt->kind != S_PROTECT)
             continue;
         if (jump->kind == S_RETURN && jump->value && jump->value->traits && !has_result) {
-            Expr *result = ir_temporary("result$", jump->value->type);
-            emit_assign(out, result, jump->value, jump->place);
-            jump->value = result;
+            jump->value = emit_temporary(out, "result$", jump->value, jump->place);
             has_result = true;
         }
         emit_copy(out, enclosure->stmt->otherwise);

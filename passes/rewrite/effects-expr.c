@@ -9,9 +9,7 @@ static Expr *lower_assignment(Lowering *at, Expr *assignment, bool is_wanted);
 
 static Expr *stored(Lowering *at, const char *name, Expr *value)
 {
-    Expr *temporary = ir_temporary(name, value->type);
-    emit_assign(at->out, temporary, value, at->place);
-    return temporary;
+    return emit_temporary(at->out, name, value, at->place);
 }
 
 /* A lowering for what stands behind a sequence point. */
@@ -28,9 +26,9 @@ static bool may_assign(const Expr *within, const Expr *variable)
         return !variable->variable.temporary;
     if ((within->kind == E_ASSIGN || within->kind == E_POSTFIX) && ir_equal(within->left, variable))
         return true;
-    FOR_EACH_OPERAND(operand, within)
-    if (may_assign(operand, variable))
-        return true;
+    FOR_EACH_OPERAND (operand, within)
+        if (may_assign(operand, variable))
+            return true;
     return false;
 }
 
@@ -40,9 +38,9 @@ static bool reads_register_assigned_in(const Expr *value, const Expr *within)
         return false;
     if (ir_is_register(value))
         return may_assign(within, value);
-    FOR_EACH_OPERAND(operand, value)
-    if (reads_register_assigned_in(operand, within))
-        return true;
+    FOR_EACH_OPERAND (operand, value)
+        if (reads_register_assigned_in(operand, within))
+            return true;
     return false;
 }
 
@@ -198,8 +196,8 @@ static int occurrences(const Expr *within, const Expr *lvalue)
     if (within->kind == E_POSTFIX)
         return occurrences(within->left, lvalue);
     int count = ir_equal(within, lvalue);
-    FOR_EACH_OPERAND(operand, within)
-    count += occurrences(operand, lvalue);
+    FOR_EACH_OPERAND (operand, within)
+        count += occurrences(operand, lvalue);
     return count;
 }
 
@@ -230,8 +228,8 @@ static Expr *lower_postfix(Lowering *at, Expr *postfix)
 
 static void settle_saves(Expr *expr)
 {
-    FOR_EACH_OPERAND(operand, expr)
-    settle_saves(operand);
+    FOR_EACH_OPERAND (operand, expr)
+        settle_saves(operand);
     if (expr->kind == E_SAVE && !expr->saved && !expr->is_lasting && type_is_scalar(expr->type) &&
         expr->left->weight <= WORTH_REPEATING &&
         !(expr->left->traits & (NEEDS_STATEMENTS | READS_VOLATILE)))
@@ -255,9 +253,9 @@ Expr *without_needless_saves(Expr *whole)
         whole->left->is_used_once = true;
         return whole->right;
     }
-    FOR_EACH_OPERAND(operand, whole)
-    if (operand->traits & WRITES)
-        return whole;
+    FOR_EACH_OPERAND (operand, whole)
+        if (operand->traits & WRITES)
+            return whole;
     if (whole->kind != E_BLOCK && whole->kind != E_POSTFIX) /* the only store is its last act */
         settle_saves(whole);
     return whole;

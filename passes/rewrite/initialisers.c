@@ -202,9 +202,7 @@ static Expr *braced(Braces *braces, Expr *object, Expr *value)
 /* MC's declaration of a function pointer has no room for an initialiser. */
 static bool is_function_pointer(const Type *type)
 {
-    while (type->kind == TY_ARRAY || type->kind == TY_POINTER)
-        type = type->target;
-    return type->kind == TY_FUNCTION;
+    return type_base(type)->kind == TY_FUNCTION;
 }
 
 void lower_static_initialiser(Variable *variable)
@@ -242,9 +240,9 @@ void lower_static_initialiser(Variable *variable)
 
 static bool mentions(const Expr *within, const Expr *variable)
 {
-    FOR_EACH_OPERAND(operand, within)
-    if (mentions(operand, variable))
-        return true;
+    FOR_EACH_OPERAND (operand, within)
+        if (mentions(operand, variable))
+            return true;
     return ir_equal(within, variable);
 }
 

@@ -13,8 +13,8 @@ static void visit_expr(const Expr *expr, const Stmt *stmt, Visitor *visit, void 
         return;
     if (ir_is_register(expr) && expr->variable.temporary)
         visit(expr->variable.temporary, stmt, context);
-    FOR_EACH_OPERAND(operand, expr)
-    visit_expr(operand, stmt, visit, context);
+    FOR_EACH_OPERAND (operand, expr)
+        visit_expr(operand, stmt, visit, context);
 }
 
 static void visit_block(Block block, Visitor *visit, void *context)
@@ -38,9 +38,9 @@ static bool mentions(const Expr *within, const Expr *variable)
     if (!within || within == variable)
         return within;
     if (within->traits & READS_REGISTER)
-        FOR_EACH_OPERAND(operand, within)
-    if (mentions(operand, variable))
-        return true;
+        FOR_EACH_OPERAND (operand, within)
+            if (mentions(operand, variable))
+                return true;
     return false;
 }
 

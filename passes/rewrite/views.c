@@ -80,22 +80,15 @@ Expr *without_views(Expr *expr)
     return expr->is_volatile ? ir_volatile(plain) : plain;
 }
 
-static Expr *held(Block *out, const char *name, Expr *value, Place place)
-{
-    Expr *temporary = ir_temporary(name, value->type);
-    emit_assign(out, temporary, value, place);
-    return temporary;
-}
-
 static void write_bits(Block *out, Expr *member, Expr *value, Place place)
 {
     Expr *whole = without_views(member->left);
     BitSlices slices = layout_slices(whole->type->record, member->field);
     unsigned risky = slices.count > 1 ? READS_MEMORY : READS_VOLATILE;
     if (ir_location_traits(whole) & risky)
-        whole = ir_deref(held(out, "at$", ir_address(whole), place));
+        whole = ir_deref(emit_temporary(out, "at$", ir_address(whole), place));
     if (slices.count > 1 && (value->traits & READS_MEMORY))
-        value = held(out, "t$", value, place);
+        value = emit_temporary(out, "t$", value, place);
     FOR_EACH (slice, slices) {
         Expr *storage = storage_of(whole, slice, member->is_volatile);
         Type *type = type_promoted(storage->type);

@@ -68,3 +68,13 @@ Name intern_printf(const char *format, ...)
     va_end(arguments);
     return intern_bytes(large, length);
 }
+
+Name counted(uint64_t count, const char *noun)
+{
+    return intern_printf("%llu %s%s", (unsigned long long)count, noun, count == 1 ? "" : "s");
+}
+
+bool starts_with(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}

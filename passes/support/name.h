@@ -4,6 +4,7 @@
 
 #include "support/arena.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,6 +14,9 @@ typedef VEC(Name) Names;
 Name intern(const char *text);
 Name intern_bytes(const char *bytes, size_t length); /* the bytes hold no NUL */
 Name intern_printf(const char *format, ...) PRINTF_LIKE(1, 2);
+
+Name counted(uint64_t count, const char *noun); /* "1 unit", "2 units" */
+bool starts_with(const char *text, const char *prefix);
 
 /* FNV-1a. Stable across runs and releases, but no defence against an adversary. */
 uint64_t hash_bytes(const char *bytes, size_t length);

@@ -18,11 +18,6 @@ typedef struct Reading {
     int found;       /* units, also those met before */
 } Reading;
 
-static bool starts_with(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
 /* Passes over the lines that tell one compile of a source from another. */
 static uint64_t digest_of(const char *text, size_t length)
 {

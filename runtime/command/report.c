@@ -227,11 +227,6 @@ static long long number_of(const json_t *object, const char *key)
     return json_is_array(value) ? (long long)json_array_size(value) : json_integer_value(value);
 }
 
-static const char *counted(long long number, const char *noun)
-{
-    return intern_printf("%lld %s%s", number, noun, number == 1 ? "" : "s");
-}
-
 static const char *place_of(const json_t *entry)
 {
     long long line = number_of(entry, "line");

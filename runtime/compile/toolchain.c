@@ -339,11 +339,12 @@ static void plan(Build *build, Buffers texts, Names sources, const Options *opti
     Names for_program = {0}, for_library = {0};
     ADD_WORDS(&for_program, options->optimisation ? options->optimisation : "-O2");
     add_words(&for_program, program_flags);
-    for (int i = 0; i < COUNT_OF(flags_for_callers); i++)
+    for (int i = 0; i < COUNT_OF(flags_for_callers); i++) {
+        Name function = intern(flags_for_callers[i].function);
         FOR_EACH (global, build->program->globals)
-            if (!global->is_defined &&
-                global->symbol->c_name == intern(flags_for_callers[i].function))
+            if (!global->is_defined && global->symbol->c_name == function)
                 add_words(&for_program, flags_for_callers[i].flags);
+    }
     add_words(&for_library, library_flags);
     FOR_EACH (text, texts)
         add_job(build, key, intern_printf("program%d.c", text_index), &text, for_program);

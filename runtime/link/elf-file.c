@@ -92,7 +92,7 @@ static void add_folders(Module *module, const char *list)
         length = strcspn(list, ":");
         Name folder = intern_bytes(list, length);
         for (int i = 0; i < COUNT_OF(origins); i++)
-            if (strncmp(folder, origins[i], strlen(origins[i])) == 0)
+            if (starts_with(folder, origins[i]))
                 folder = intern_printf("%s%s", home, folder + strlen(origins[i]));
         PUSH(&lasting, module->folders, folder);
     }

@@ -30,7 +30,7 @@ static bool is_implicit(Name soname)
     static const char *const starts[] = {"libc.so",     "libm.so",    "ld-linux",  "libasan.so",
                                          "libubsan.so", "libtsan.so", "liblsan.so"};
     for (int i = 0; i < COUNT_OF(starts); i++)
-        if (strncmp(soname, starts[i], strlen(starts[i])) == 0)
+        if (starts_with(soname, starts[i]))
             return true;
     return false;
 }

@@ -126,7 +126,7 @@ static bool take_from_declaration(MsvlStmt *stmt, void *context)
         return stmt->kind != MS_FUNCTION;
     FOR_EACH (declarator, stmt->declarators) {
         Name name = declarator.symbol->c_name;
-        if (!declarator.initial || strncmp(name, PROBE_VARIABLE, strlen(PROBE_VARIABLE)) != 0)
+        if (!declarator.initial || !starts_with(name, PROBE_VARIABLE))
             continue;
         long index = strtol(name + strlen(PROBE_VARIABLE), NULL, 10);
         if (index >= 0 && index < wanted->count)

@@ -127,11 +127,6 @@ static void list_history(const Teller *self)
         add_entry(self, &found->changes[(found->change_count + i) % LOGBOOK_CHANGES]);
 }
 
-static const char *counted(uint64_t count, const char *noun)
-{
-    return intern_printf("%" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
-}
-
 static const char *signal_text(int signal)
 {
     const char *name = sigabbrev_np(signal);

@@ -10,7 +10,7 @@ enum { LARGEST_TREE = 4000 };
 
 static Type *as_in_c(Type *type)
 {
-    if (type && type->kind == TY_STRUCT && type->record->is_row)
+    if (type && type_is_row(type))
         return type->record->members.items[0]->type;
     return type;
 }

@@ -140,7 +140,7 @@ static void folds_keep_values(void **state)
 {
     (void)state;
     for (int i = 0; i < 30000; i++) {
-        ir_start_definition(NULL);
+        ir_start_definition();
         variable_values = (Map){0};
         Sample sample = random_sample(1 + i % 5);
         assert_int_equal(evaluated(sample.expr), sample.value);
@@ -170,7 +170,7 @@ static void storage_covers_each_bit_field(void **state)
 {
     (void)state;
     for (int i = 0; i < 2000; i++) {
-        ir_start_definition(NULL);
+        ir_start_definition();
         Fields fields = {0};
         int align = 1 << random_below(4);
         int64_t size = round_up(random_fields(&fields), align);
@@ -195,7 +195,7 @@ static void storage_covers_each_bit_field(void **state)
 static void byte_offsets_become_indices(void **state)
 {
     (void)state;
-    ir_start_definition(NULL);
+    ir_start_definition();
     Type *size = type_basic(TY_ULONG);
     Expr *pointer = ir_local("p", type_pointer(type_basic(TY_INT)));
     Expr *index = ir_cast(size, ir_local("i", type_basic(TY_INT)));
