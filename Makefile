@@ -14,13 +14,13 @@ GCC_PLUGINS := $(shell $(CC) -print-file-name=plugin)
 WARNINGS := -Wall -Wextra $(WERROR)
 COMMON := -fPIC -fvisibility=hidden -Ipasses -MMD -MP $(WARNINGS) $(CPPFLAGS)
 C_FLAGS := -std=c11 -D_GNU_SOURCE -Iruntime $(COMMON) $(CFLAGS)
-CXX_FLAGS := -fno-rtti -fno-exceptions -fno-threadsafe-statics -isystem $(GCC_PLUGINS)/include \
+CXX_FLAGS := -Iplugin -fno-rtti -fno-exceptions -fno-threadsafe-statics -isystem $(GCC_PLUGINS)/include \
 	$(COMMON) $(CXXFLAGS) -fno-lto
 
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(sort $(wildcard $(1))))
 SHARED := $(call objects,passes/support/*.c passes/msvl/*.c)
 PASSES := $(filter-out $(SHARED),$(call objects,passes/*.c passes/*/*.c))
-PLUGIN := $(call objects,plugin/*.cc plugin/*.c)
+PLUGIN := $(call objects,plugin/*.cc plugin/*/*.cc plugin/*.c)
 # runtime/lib is linked into users' programs, not into the command.
 COMMAND := $(filter-out $(BUILD)/obj/runtime/lib/%,$(call objects,runtime/*/*.c))
 

@@ -1,5 +1,5 @@
 /* The plugin's entry, and the life of one compile. The front end's trees go to the importer and
-   the survey as they are parsed. The unit is finished when parsing ends, and written when the
+   strict/ as they are parsed. The unit is finished when parsing ends, and written when the
    compile has succeeded. Nothing here changes what GCC makes, unless the user asks for `embed`.
 
    cc1plus and lto1 load the plugin too, and so may another version of GCC. The Makefile therefore
@@ -11,9 +11,9 @@
 
 #include "arguments.h"
 #include "embed.h"
-#include "import.h"
-#include "survey.h"
-#include "twin.h"
+#include "import/import.h"
+#include "reparse.h"
+#include "strict/forms.h"
 
 extern "C" {
 #include "msvl/print.h"
@@ -74,32 +74,32 @@ static void on_fault(const char *message)
 static void guarded(void (*step)(tree), tree node)
 {
     internal_fault_handler = on_fault;
-    twin_may_speak(true);
+    reparse_show_diagnostics(true);
     if (!fault && !setjmp(recovery)) // NOLINT(cert-err52-cpp)
         step(node);
-    twin_may_speak(false);
+    reparse_show_diagnostics(false);
     internal_fault_handler = NULL;
 }
 
 /* After an error the trees may be ill-formed, and no unit will be written. Under `strict` the
-   survey's own errors must not keep it from finding the rest. */
+   errors of `strict` must not keep it from finding the rest. */
 static void on_function(void *function, void *)
 {
-    guarded(survey_function, (tree)function);
+    guarded(forms_in_function, (tree)function);
     if (!seen_error())
         guarded(import_function, (tree)function);
 }
 
 static void on_declaration(void *declaration, void *)
 {
-    guarded(survey_declaration, (tree)declaration);
+    guarded(forms_in_declaration, (tree)declaration);
     if (!seen_error())
         guarded(import_declaration, (tree)declaration);
 }
 
 static void on_type(void *type, void *)
 {
-    guarded(survey_type, (tree)type);
+    guarded(forms_in_type, (tree)type);
     if (!seen_error())
         guarded(import_finished_type, (tree)type);
 }
@@ -126,7 +126,7 @@ static void on_precompiled_header(void)
 
 static void listen_to_front_end(void)
 {
-    survey_start_unit(arguments.strict);
+    forms_start_unit(arguments.strict);
     import_start_unit();
     register_callback(plugin_name, PLUGIN_PRE_GENERICIZE, on_function, NULL);
     register_callback(plugin_name, PLUGIN_FINISH_DECL, on_declaration, NULL);
@@ -148,7 +148,7 @@ static void start_unit(void)
 
 static void finish_unit(tree)
 {
-    survey_finish_unit(&unit);
+    forms_finish_unit(&unit);
     if (!seen_error())
         import_finish_unit(&unit, report_rejection);
 }
@@ -173,29 +173,29 @@ static void print_unit(void)
     guarded(print_translation, NULL_TREE);
     if (!fault)
         return;
-    Rejection *rejection = NEW(&lasting, Rejection);
+    Rejection *rejection = NEW(&permanent, Rejection);
     *rejection = {{store.recorded.source, 1, 0}, fault};
     start_unit();
     unit.rejection = rejection;
-    twin_may_speak(true);
+    reparse_show_diagnostics(true);
     report_rejection(NULL, UNKNOWN_LOCATION, fault);
     buffer_release(&unit_text);
     print_translation(NULL_TREE);
 }
 
-static void work_as_twin(void)
+static void translate_in_child(void)
 {
     parse_and_translate();
     print_unit();
 }
 
-static void translate_in_twin_and_parse(void)
+static void parse_twice(void)
 {
-    TwinOutcome outcome = twin_run(work_as_twin, &unit_text);
+    ReparseOutcome outcome = reparse(translate_in_child, &unit_text);
     parse_with_front_end();
-    if (outcome == TWIN_SAW_ERRORS && !seen_error())
+    if (outcome == REPARSE_SAW_ERRORS && !seen_error())
         error_at(UNKNOWN_LOCATION, "c2m has refused %qs", main_input_filename);
-    if (outcome == TWIN_WAS_LOST) {
+    if (outcome == REPARSE_WAS_LOST) {
         fault = "the parse without sanitizer checks did not end";
         buffer_release(&unit_text);
     }
@@ -258,8 +258,8 @@ static void on_parse_file(void)
             error_at(UNKNOWN_LOCATION, "c2m cannot replace %qs: %m", store.path);
         register_callback(plugin_name, PLUGIN_FINISH, on_finish, NULL);
     }
-    if (twin_is_needed())
-        translate_in_twin_and_parse();
+    if (reparse_is_needed())
+        parse_twice();
     else
         parse_and_translate();
     if (flag_generate_lto) /* GCC is about to write the sections that the link will read */

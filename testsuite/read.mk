@@ -2,7 +2,7 @@
 
 FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 1200
-READER := $(wildcard passes/support/*.c passes/msvl/*.c runtime/read/*.c)
+READER := $(wildcard passes/support/*.c passes/msvl/*.c runtime/source/*.c runtime/read/*.c)
 FUZZ_SANITIZE := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 FUZZ_REDIRECTED := load_regular_source on_large_stack header_declare
 FUZZ_OBJECTS := $(patsubst %,$(BUILD)/fuzz/%.o,$(READER) testsuite/fuzz/reader.c)

@@ -75,7 +75,7 @@ Expr *ir_string(const char *bytes, size_t length)
 {
     Expr *expr =
         ir_node(E_STRING, type_array(type_basic(TY_CHAR), (int64_t)length + 1), NULL, NULL);
-    expr->string.bytes = arena_copy(&lasting, bytes, length);
+    expr->string.bytes = arena_copy(&permanent, bytes, length);
     expr->string.length = length;
     return expr;
 }

@@ -6,7 +6,7 @@ enum { LARGEST_IN_REGISTERS = 16 };
 
 static Field *invented(const char *name, Type *type, int64_t offset)
 {
-    Field *field = NEW(&lasting, Field);
+    Field *field = NEW(&permanent, Field);
     field->name = intern(name);
     field->type = type;
     field->offset = offset;
@@ -54,7 +54,7 @@ static bool pad_to(Record *record, int64_t end, int64_t offset, int align)
     if (round_up(end, align) == offset)
         return false;
     Type *bytes = type_array(type_basic(TY_UCHAR), offset - end);
-    PUSH(&lasting, record->members, invented("pad$", bytes, end));
+    PUSH(&permanent, record->members, invented("pad$", bytes, end));
     return true;
 }
 
@@ -75,13 +75,13 @@ static void place_members(Record *record, Fields members, int64_t size, int alig
             reject("a struct whose members overlap");
         is_padded |=
             pad_to(record, end, member->offset, record->is_packed ? 1 : type_align(member->type));
-        PUSH(&lasting, record->members, member);
+        PUSH(&permanent, record->members, member);
         end = end_of(member);
         record->has_private_abi |= size <= LARGEST_IN_REGISTERS && holds(member->type, is_private);
     }
     is_padded |= pad_to(record, end, size, align);
     if (!record->members.count) /* MSVL has no empty struct */
-        PUSH(&lasting, record->members, invented("pad$", type_array(type_basic(TY_UCHAR), 0), 0));
+        PUSH(&permanent, record->members, invented("pad$", type_array(type_basic(TY_UCHAR), 0), 0));
     record->has_private_abi |= is_padded && size <= LARGEST_IN_REGISTERS;
     record_lay_out(record);
     if (record->size != size || record->align != align)
@@ -112,7 +112,7 @@ void layout_struct(Record *record, Fields fields, int64_t size, int align)
             continue;
         for (i--; i < fields.count && fields.items[i] && fields.items[i]->width; i++) {
             fields.items[i]->is_view = true;
-            PUSH(&lasting, record->views, fields.items[i]);
+            PUSH(&permanent, record->views, fields.items[i]);
         }
         /* A store must not touch the next member: another thread may own it. */
         int next = i;
@@ -155,7 +155,7 @@ void layout_union(Record *record, Fields fields, int64_t size, int align)
     FOR_EACH (field, fields)
         if (field != cover) {
             field->is_view = true;
-            PUSH(&lasting, record->views, field);
+            PUSH(&permanent, record->views, field);
         }
     Fields members = {0};
     PUSH(&scratch, members, cover);

@@ -4,10 +4,10 @@
 
 static void add_member(Type *type, const char *name, Type *member_type)
 {
-    Field *member = NEW(&lasting, Field);
+    Field *member = NEW(&permanent, Field);
     member->name = member->c_name = intern(name);
     member->type = member_type;
-    PUSH(&lasting, type->record->members, member);
+    PUSH(&permanent, type->record->members, member);
 }
 
 static Name tag_for(const char *family, const Type *part)
@@ -43,7 +43,7 @@ Type *vector_type(Type *element, int64_t length, int align)
     type->record->stated_align = align;
     type->record->has_private_abi = true;
     record_lay_out(type->record);
-    PUSH(&lasting, types, type);
+    PUSH(&permanent, types, type);
     return type;
 }
 

@@ -21,19 +21,19 @@ Type *ir_element_type(Type *type)
     Type *element = type->target->kind == TY_ARRAY ? type->target->target : type->target;
     Rows *rows = map_get(&rows_by_element, element);
     if (!rows)
-        map_put(&lasting, &rows_by_element, element, rows = NEW(&lasting, Rows));
+        map_put(&permanent, &rows_by_element, element, rows = NEW(&permanent, Rows));
     FOR_EACH (row, *rows)
         if (type_equal(row->record->members.items[0]->type, type))
             return row;
 
     Type *row = type_struct(row_name(type));
-    Field *array = NEW(&lasting, Field);
+    Field *array = NEW(&permanent, Field);
     array->name = array->c_name = intern("at");
     array->type = type;
     row->record->is_row = true;
-    PUSH(&lasting, row->record->members, array);
+    PUSH(&permanent, row->record->members, array);
     record_lay_out(row->record);
-    PUSH(&lasting, *rows, row);
+    PUSH(&permanent, *rows, row);
     return row;
 }
 

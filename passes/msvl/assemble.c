@@ -186,7 +186,7 @@ static void settle_structs(Assembly *assembly)
 static MsvlStmt *declaration_of(const MsvlGlobal *global)
 {
     MsvlStmt *declaration = msvl_stmt(MS_DECLARE, global->symbol->origin);
-    PUSH(&lasting, declaration->declarators, ((MsvlDeclarator){global->symbol, global->initial}));
+    PUSH(&permanent, declaration->declarators, ((MsvlDeclarator){global->symbol, global->initial}));
     return msvl_and_skip(declaration);
 }
 
@@ -195,14 +195,14 @@ static MsvlStmt *setup_of(const MsvlGlobal *global)
     MsvlStmt *setup = msvl_stmt(MS_AND, global->symbol->origin);
     setup->initialises = global->symbol;
     FOR_EACH (assignment, global->setup)
-        PUSH(&lasting, setup->parts, assignment);
-    PUSH(&lasting, setup->parts, msvl_stmt(MS_SKIP, (Place){0}));
+        PUSH(&permanent, setup->parts, assignment);
+    PUSH(&permanent, setup->parts, msvl_stmt(MS_SKIP, (Place){0}));
     return setup;
 }
 
 static MsvlStmt *append(MsvlStmts *parts, MsvlStmtKind kind, Place origin)
 {
-    PUSH(&lasting, *parts, msvl_stmt(kind, origin));
+    PUSH(&permanent, *parts, msvl_stmt(kind, origin));
     return LAST(*parts);
 }
 
@@ -214,22 +214,22 @@ static MsvlStmt *body_of(Assembly *assembly, MsvlFile *file, MsvlGlobals globals
         append(&parts, MS_STRUCT, (Place){0})->defined = type;
     FOR_EACH (symbol, assembly->undeclared)
         if (symbol->is_library || symbol->rejection || symbol->alias_of)
-            PUSH(&lasting, file->commented, symbol);
+            PUSH(&permanent, file->commented, symbol);
         else
             append(&parts, MS_EXTERN, (Place){0})->symbol = symbol;
     FOR_EACH (global, globals)
         if (!global->function) {
             PUSH(&assembly->arena, variables, global->symbol);
-            PUSH(&lasting, parts, declaration_of(global));
+            PUSH(&permanent, parts, declaration_of(global));
         }
     FOR_EACH (global, globals)
         if (global->setup.count)
-            PUSH(&lasting, parts, setup_of(global));
+            PUSH(&permanent, parts, setup_of(global));
     FOR_EACH (global, globals)
         if (global->function)
             append(&parts, MS_FUNCTION, global->symbol->origin)->function = global->function;
     FOR_EACH (stmt, start)
-        PUSH(&lasting, parts, stmt);
+        PUSH(&permanent, parts, stmt);
     return msvl_frame(variables, msvl_sequence(parts, (Place){0}));
 }
 

@@ -120,7 +120,7 @@ void call_fit_stmt(MsvlStmt *stmt)
         bool was_external = stmt->value->is_external;
         fit(stmt->value, RESULT_DROPPED);
         if (stmt->value->is_external && !was_external) {
-            MsvlStmt *call = NEW(&lasting, MsvlStmt);
+            MsvlStmt *call = NEW(&permanent, MsvlStmt);
             *call = *stmt;
             *stmt = *msvl_and_skip(call);
         }

@@ -49,11 +49,6 @@ Name name_stem(Name name)
     return dollar ? intern_bytes(name, (size_t)(dollar - name)) : name;
 }
 
-static bool is_letter(char byte)
-{
-    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') || byte == '_';
-}
-
 static bool is_name_byte(char byte)
 {
     return is_letter(byte) || (byte >= '0' && byte <= '9') || byte == '$';

@@ -2,7 +2,7 @@
 
 Symbol *symbol_new(Name c_name, Type *type, Linkage linkage)
 {
-    Symbol *symbol = NEW(&lasting, Symbol);
+    Symbol *symbol = NEW(&permanent, Symbol);
     symbol->name = symbol->c_name = c_name;
     symbol->type = type;
     symbol->linkage = linkage;

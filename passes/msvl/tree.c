@@ -2,7 +2,7 @@
 
 MsvlExpr *msvl_expr(MsvlExprKind kind, Type *type, MsvlExpr *left, MsvlExpr *right)
 {
-    MsvlExpr *expr = NEW(&lasting, MsvlExpr);
+    MsvlExpr *expr = NEW(&permanent, MsvlExpr);
     expr->kind = kind;
     expr->type = type;
     expr->left = left;
@@ -31,7 +31,7 @@ MsvlExpr *msvl_name(Symbol *symbol)
 
 MsvlStmt *msvl_stmt(MsvlStmtKind kind, Place origin)
 {
-    MsvlStmt *stmt = NEW(&lasting, MsvlStmt);
+    MsvlStmt *stmt = NEW(&permanent, MsvlStmt);
     stmt->kind = kind;
     stmt->origin = origin;
     return stmt;
@@ -49,8 +49,8 @@ MsvlStmt *msvl_and(MsvlStmt *one, MsvlStmt *other)
 {
     MsvlStmt *both = msvl_stmt(MS_AND, one->origin);
     both->place = one->place;
-    PUSH(&lasting, both->parts, one);
-    PUSH(&lasting, both->parts, other);
+    PUSH(&permanent, both->parts, one);
+    PUSH(&permanent, both->parts, other);
     return both;
 }
 
@@ -74,7 +74,7 @@ MsvlStmt *msvl_frame(Symbols variables, MsvlStmt *body)
         return body;
     MsvlStmt *frame = msvl_stmt(MS_FRAME, (Place){0});
     FOR_EACH (variable, variables)
-        PUSH(&lasting, frame->expressions, msvl_name(variable));
+        PUSH(&permanent, frame->expressions, msvl_name(variable));
     frame->body = body;
     return frame;
 }

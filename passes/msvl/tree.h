@@ -177,6 +177,8 @@ typedef struct MsvlFile {
     MsvlStmt *body;
 } MsvlFile;
 
+typedef VEC(MsvlFile *) MsvlFiles;
+
 MsvlExpr *msvl_expr(MsvlExprKind kind, Type *type, MsvlExpr *left, MsvlExpr *right);
 MsvlExpr *msvl_integer(uint64_t value);
 MsvlExpr *msvl_name(Symbol *symbol);

@@ -43,7 +43,7 @@ Type *type_integer(int64_t size, bool is_signed)
 
 static Type *derive(TypeKind kind, Type *target)
 {
-    Type *type = NEW(&lasting, Type);
+    Type *type = NEW(&permanent, Type);
     type->kind = kind;
     type->target = target;
     return type;
@@ -74,7 +74,7 @@ Type *type_function(Type *result, Parameters parameters, bool is_variadic)
 Type *type_struct(Name c_name)
 {
     Type *type = derive(TY_STRUCT, NULL);
-    type->record = NEW(&lasting, Record);
+    type->record = NEW(&permanent, Record);
     type->record->tag = type->record->c_name = c_name;
     type->record->align = 1;
     return type;

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-/* Arithmetic kinds stand in order of rank, each signed kind before its unsigned twin. */
+/* Arithmetic kinds stand in order of rank, each signed kind before its unsigned kind. */
 typedef enum TypeKind {
     TY_VOID,
     TY_BOOL,

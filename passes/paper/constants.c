@@ -26,10 +26,10 @@ static MsvlExpr *integer_literal(Type *type, Wide value)
                          msvl_integer(1));
 
     int64_t size = type_size(type);
-    Type *signed_twin = type_integer(size, true);
-    Wide as_signed = ir_integer(signed_twin, value)->integer;
+    Type *signed_type = type_integer(size, true);
+    Wide as_signed = ir_integer(signed_type, value)->integer;
     if (as_signed < 0 && as_signed >= INT32_MIN)
-        return cast_to(type, integer_literal(signed_twin, as_signed));
+        return cast_to(type, integer_literal(signed_type, as_signed));
 
     int half = 4 * (int)size;
     Type *low_type = type_integer(size / 2, false);

@@ -12,12 +12,12 @@ static struct {
 
 MsvlGlobal *DecTr(const Variable *variable)
 {
-    MsvlGlobal *global = NEW(&lasting, MsvlGlobal);
+    MsvlGlobal *global = NEW(&permanent, MsvlGlobal);
     global->symbol = variable->symbol;
     if (variable->initial)
         global->initial = ExTr_stored(variable->initial);
     FOR_EACH (stmt, variable->setup)
-        PUSH(&lasting, global->setup,
+        PUSH(&permanent, global->setup,
              msvl_assign(MS_ASSIGN_NOW, ExTr(stmt->target), ExTr_stored(stmt->value), stmt->place));
     return global;
 }
@@ -53,27 +53,27 @@ static void VLTr(MsvlFunction *function, Map *lists, MsvlDeclarator declarator, 
     MsvlStmt *declaration = base ? map_get(lists, base) : NULL;
     if (!declaration) {
         declaration = msvl_stmt(MS_DECLARE, place);
-        PUSH(&lasting, *out, msvl_and_skip(declaration));
+        PUSH(&permanent, *out, msvl_and_skip(declaration));
         if (base)
             map_put(&scratch, lists, base, declaration);
     }
-    PUSH(&lasting, declaration->declarators, declarator);
-    PUSH(&lasting, function->locals, declarator.symbol);
+    PUSH(&permanent, declaration->declarators, declarator);
+    PUSH(&permanent, function->locals, declarator.symbol);
 }
 
 /* A signal handler's longjmp can arrive while a jump is under way. */
 static void clear_flags_after(MsvlStmt *call, Symbols flags)
 {
     MsvlStmts parts = {0};
-    MsvlStmt *original = NEW(&lasting, MsvlStmt), *clear = NULL;
+    MsvlStmt *original = NEW(&permanent, MsvlStmt), *clear = NULL;
     *original = *call;
     FOR_EACH (flag, flags) {
         MsvlStmt *one = msvl_assign(MS_ASSIGN, msvl_name(flag), msvl_integer(0), call->origin);
         clear = clear ? msvl_and(clear, one) : one;
     }
-    PUSH(&lasting, parts, original);
+    PUSH(&permanent, parts, original);
     if (clear)
-        PUSH(&lasting, parts, clear);
+        PUSH(&permanent, parts, clear);
     *call = *msvl_sequence(parts, call->origin);
 }
 
@@ -109,7 +109,7 @@ static MsvlStmts declarations(const Function *function, Block initialised, Symbo
 MsvlGlobal *FuncTr(const Function *function)
 {
     Symbol *symbol = function->symbol;
-    MsvlFunction *result = NEW(&lasting, MsvlFunction);
+    MsvlFunction *result = NEW(&permanent, MsvlFunction);
     result->symbol = symbol;
     result->parameters = function->parameters;
     if (symbol->type->target->kind != TY_VOID)
@@ -140,10 +140,10 @@ MsvlGlobal *FuncTr(const Function *function)
 
     MsvlStmts body = declarations(function, initialised, flags, result);
     FOR_EACH (stmt, statements)
-        PUSH(&lasting, body, stmt);
+        PUSH(&permanent, body, stmt);
     result->body = msvl_frame(result->locals, msvl_sequence(body, symbol->origin));
 
-    MsvlGlobal *global = NEW(&lasting, MsvlGlobal);
+    MsvlGlobal *global = NEW(&permanent, MsvlGlobal);
     global->symbol = symbol;
     global->function = result;
     return global;

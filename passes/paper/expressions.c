@@ -182,7 +182,7 @@ static MsvlExpr *call_of(const Expr *call)
         if (argument->is_by_value && passed->type->kind == TY_ARRAY)
             passed = msvl_expr(MX_ADDRESS, argument->type, place_of(argument->left), NULL);
         passed->is_by_value = argument->is_by_value;
-        PUSH(&lasting, result->arguments, passed);
+        PUSH(&permanent, result->arguments, passed);
     }
     return result;
 }
@@ -222,7 +222,7 @@ static MsvlExpr *value_of(const Expr *expr)
     case E_LIST:
         result = msvl_expr(MX_LIST, expr->type, NULL, NULL);
         FOR_EACH (element, expr->list.arguments)
-            PUSH(&lasting, result->arguments, ExTr_stored(element));
+            PUSH(&permanent, result->arguments, ExTr_stored(element));
         return result;
     default:
         result = place_of(expr);

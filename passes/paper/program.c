@@ -61,10 +61,10 @@ void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named)
     MsvlGlobals needed = {0};
     FOR_EACH (definition, definitions)
         if (map_get(&search.is_needed, definition->symbol))
-            PUSH(&lasting, needed, definition);
+            PUSH(&permanent, needed, definition);
     FOR_EACH (symbol, named)
         if (map_get(&search.is_needed, symbol))
-            PUSH(&lasting, unit->commented, symbol);
+            PUSH(&permanent, unit->commented, symbol);
     arena_release(&search.arena);
     msvl_assemble(unit, needed, (MsvlStmts){0});
 }

@@ -56,12 +56,12 @@ static void emit_guarded(Activation *activation, unsigned jumps, MsvlStmts guard
     MsvlStmt *first = guarded.count ? guarded.items[0] : NULL;
     if (!jumps || !first) {
         FOR_EACH (stmt, guarded)
-            PUSH(&lasting, *out, stmt);
+            PUSH(&permanent, *out, stmt);
     } else if (guarded.count == 1 && first->kind == MS_IF && !first->otherwise) {
         first->value = both(has_not_jumped(activation, jumps), first->value);
-        PUSH(&lasting, *out, first);
+        PUSH(&permanent, *out, first);
     } else {
-        PUSH(&lasting, *out,
+        PUSH(&permanent, *out,
              conditional(has_not_jumped(activation, jumps), guarded, first->origin));
     }
 }
@@ -86,7 +86,7 @@ Outcome ChopTr(Activation *activation, Block block, MsvlStmts *out)
 static Outcome after_breaks(Activation *activation, Outcome outcome, Place place, MsvlStmts *out)
 {
     if (outcome.jumps & JUMP_BREAK) {
-        PUSH(&lasting, *out, set_flag(activation, FLAG_BREAK, 0, place));
+        PUSH(&permanent, *out, set_flag(activation, FLAG_BREAK, 0, place));
         outcome = (Outcome){outcome.jumps & ~(unsigned)JUMP_BREAK, true};
     }
     return outcome;
@@ -132,7 +132,7 @@ static Outcome cases_in_a_row(Activation *activation, const Stmt *choice, MsvlSt
         if (body.count) {
             Expr *test = arm->is_default ? ir_not(matches(choice->value, listed_values(choice)))
                                          : matches(choice->value, arm->ranges);
-            PUSH(&lasting, *out, conditional(ExTr_condition(test), body, arm->place));
+            PUSH(&permanent, *out, conditional(ExTr_condition(test), body, arm->place));
         }
     }
     return all;
@@ -161,7 +161,7 @@ static Outcome cases_in_a_chain(Activation *activation, const Stmt *choice, Msvl
     }
     if (fallback.count)
         *end = msvl_sequence(fallback, choice->place);
-    PUSH(&lasting, *out, chain);
+    PUSH(&permanent, *out, chain);
     return all;
 }
 
@@ -179,7 +179,7 @@ static Outcome round_of(Activation *activation, const Stmt *loop, MsvlStmts *out
 {
     Outcome round = ChopTr(activation, loop->body, out);
     if (round.jumps & JUMP_CONTINUE) {
-        PUSH(&lasting, *out, set_flag(activation, FLAG_CONTINUE, 0, loop->place));
+        PUSH(&permanent, *out, set_flag(activation, FLAG_CONTINUE, 0, loop->place));
         round = (Outcome){round.jumps & ~(unsigned)JUMP_CONTINUE, true};
     }
     MsvlStmts step = {0};
@@ -193,13 +193,13 @@ static Outcome WhileTr(Activation *activation, MsvlExpr *condition, MsvlStmts bo
                        Place place, MsvlStmts *out)
 {
     if (!round.takes_step) /* rule WHL needs one in each round */
-        PUSH(&lasting, body, msvl_stmt(MS_SKIP, place));
+        PUSH(&permanent, body, msvl_stmt(MS_SKIP, place));
     bool is_endless = condition->kind == MX_TRUTH && condition->integer;
     MsvlStmt *loop = msvl_stmt(MS_WHILE, place);
     loop->value =
         both(has_not_jumped(activation, round.jumps), is_endless && round.jumps ? NULL : condition);
     loop->body = msvl_sequence(body, place);
-    PUSH(&lasting, *out, loop);
+    PUSH(&permanent, *out, loop);
     return after_breaks(activation, (Outcome){round.jumps, false}, place, out);
 }
 
@@ -219,8 +219,8 @@ static Outcome DoTr(Activation *activation, const Stmt *loop, MsvlStmts *out)
     if (loop->value->kind == E_INTEGER)
         return after_breaks(activation, round_of(activation, loop, out), loop->place, out);
     MsvlStmts body = {0};
-    PUSH(&lasting, *out, set_flag(activation, FLAG_FIRST, 1, loop->place));
-    PUSH(&lasting, body, set_flag(activation, FLAG_FIRST, 0, loop->place));
+    PUSH(&permanent, *out, set_flag(activation, FLAG_FIRST, 1, loop->place));
+    PUSH(&permanent, body, set_flag(activation, FLAG_FIRST, 0, loop->place));
     Outcome round = {round_of(activation, loop, &body).jumps, true};
     MsvlExpr *condition = operation(OP_OR, type_basic(TY_INT), flag_is(activation, FLAG_FIRST, 1),
                                     ExTr_condition(loop->value));
@@ -235,7 +235,7 @@ static Outcome translate_if(Activation *activation, const Stmt *stmt, MsvlStmts 
     MsvlStmt *result = conditional(ExTr_condition(stmt->value), body, stmt->place);
     if (otherwise.count)
         result->otherwise = msvl_sequence(otherwise, stmt->place);
-    PUSH(&lasting, *out, result);
+    PUSH(&permanent, *out, result);
     return (Outcome){one.jumps | other.jumps,
                      one.takes_step && (other.takes_step || stmt->is_guard)};
 }
@@ -247,7 +247,7 @@ static Outcome translate_return(Activation *activation, const Stmt *stmt, MsvlSt
         result = msvl_assign(MS_ASSIGN, msvl_name(activation->result), ExTr_stored(stmt->value),
                              stmt->place);
     if (stmt->is_last) {
-        PUSH(&lasting, *out, result);
+        PUSH(&permanent, *out, result);
         return (Outcome){0, true};
     }
     MsvlStmt *jump = set_flag(activation, FLAG_RETURN, 1, stmt->place);
@@ -255,8 +255,8 @@ static Outcome translate_return(Activation *activation, const Stmt *stmt, MsvlSt
     if (result && ir_is_pure(stmt->value))
         jump = msvl_and(jump, result);
     else if (result)
-        PUSH(&lasting, *out, result);
-    PUSH(&lasting, *out, jump);
+        PUSH(&permanent, *out, result);
+    PUSH(&permanent, *out, jump);
     return (Outcome){JUMP_RETURN, true};
 }
 
@@ -287,7 +287,7 @@ static Outcome StmtTr(Activation *activation, const Stmt *stmt, MsvlStmts *out)
     case S_BREAK:
     case S_CONTINUE: {
         Flag which = stmt->kind == S_BREAK ? FLAG_BREAK : FLAG_CONTINUE;
-        PUSH(&lasting, *out, set_flag(activation, which, 1, stmt->place));
+        PUSH(&permanent, *out, set_flag(activation, which, 1, stmt->place));
         return (Outcome){1U << which, true};
     }
     case S_RETURN:
@@ -303,6 +303,6 @@ static Outcome StmtTr(Activation *activation, const Stmt *stmt, MsvlStmts *out)
     }
     if (returns_twice(stmt->value))
         PUSH(&scratch, activation->setjmps, result);
-    PUSH(&lasting, *out, result);
+    PUSH(&permanent, *out, result);
     return (Outcome){0, true};
 }

@@ -13,13 +13,13 @@ typedef struct Traffic {
     int lowest, highest; /* 0 when there is no label */
 } Traffic;
 
-typedef struct Survey {
+typedef struct Jumps {
     Traffic *of;   /* by Stmt.first; a case has that of its body */
     int *returns;  /* by Stmt.first: the gotos that go round this loop */
     int *arrivals; /* by the Stmt.first of its first statement: the gotos forward within a block */
     int labels;
     Expr *flag;
-} Survey;
+} Jumps;
 
 static void add(Traffic *sum, Traffic part)
 {
@@ -30,101 +30,101 @@ static void add(Traffic *sum, Traffic part)
 }
 
 /* Finds where the goto stops leaving statements and starts entering them. */
-static void note_turn(Survey *survey, Ancestry *level, const Label *label)
+static void note_turn(Jumps *jumps, Ancestry *level, const Label *label)
 {
     level = ancestry_shared_with(level, label);
     if (!ancestry_is_backward(level, label)) {
-        survey->arrivals[level->block.items[0]->first]++;
+        jumps->arrivals[level->block.items[0]->first]++;
         return;
     }
     while (level->owner && level->owner->kind != S_LOOP)
         level = level->outer;
     if (!level->owner)
         internal_fault("no loop holds a backward goto");
-    survey->returns[level->owner->first]++;
+    jumps->returns[level->owner->first]++;
 }
 
-static Traffic traffic_of(const Survey *survey, Block block)
+static Traffic traffic_of(const Jumps *jumps, Block block)
 {
     Traffic sum = {0};
     FOR_EACH (stmt, block)
-        add(&sum, survey->of[stmt->first]);
-    int inner = block.count ? survey->arrivals[block.items[0]->first] : 0;
+        add(&sum, jumps->of[stmt->first]);
+    int inner = block.count ? jumps->arrivals[block.items[0]->first] : 0;
     sum.enters -= inner;
     sum.leaves -= inner;
     return sum;
 }
 
-static Traffic survey_block(Survey *survey, Block block, Stmt *owner, Ancestry *outer)
+static Traffic count_traffic(Jumps *jumps, Block block, Stmt *owner, Ancestry *outer)
 {
     Ancestry level = {.owner = owner, .block = block, .outer = outer};
     FOR_EACH (stmt, block) {
-        Traffic *own = &survey->of[stmt->first];
+        Traffic *own = &jumps->of[stmt->first];
         level.index = stmt_index;
         if (stmt->kind == S_GOTO) {
             own->leaves = 1;
-            note_turn(survey, &level, stmt->label);
+            note_turn(jumps, &level, stmt->label);
         } else if (stmt->kind == S_LABEL && stmt->label->uses) {
             own->enters = stmt->label->uses;
-            own->lowest = own->highest = stmt->label->number = ++survey->labels;
+            own->lowest = own->highest = stmt->label->number = ++jumps->labels;
         } else if (stmt->kind == S_SWITCH) {
             FOR_EACH (arm, stmt->body)
-                add(own, survey->of[arm->first] = survey_block(survey, arm->body, stmt, &level));
+                add(own, jumps->of[arm->first] = count_traffic(jumps, arm->body, stmt, &level));
         } else {
-            add(own, survey_block(survey, stmt->body, stmt, &level));
-            add(own, survey_block(survey, stmt->otherwise, stmt, &level));
-            own->enters -= survey->returns[stmt->first];
-            own->leaves -= survey->returns[stmt->first];
+            add(own, count_traffic(jumps, stmt->body, stmt, &level));
+            add(own, count_traffic(jumps, stmt->otherwise, stmt, &level));
+            own->enters -= jumps->returns[stmt->first];
+            own->leaves -= jumps->returns[stmt->first];
         }
     }
-    return traffic_of(survey, block);
+    return traffic_of(jumps, block);
 }
 
-static Expr *flag_is(const Survey *survey, Operator op, int number)
+static Expr *flag_is(const Jumps *jumps, Operator op, int number)
 {
-    return ir_binary(op, survey->flag, ir_int(number));
+    return ir_binary(op, jumps->flag, ir_int(number));
 }
 
-static Expr *seeks(const Survey *survey, Traffic traffic)
+static Expr *seeks(const Jumps *jumps, Traffic traffic)
 {
     if (traffic.lowest == traffic.highest)
-        return flag_is(survey, OP_EQ, traffic.lowest);
-    return ir_binary(OP_AND, flag_is(survey, OP_GE, traffic.lowest),
-                     flag_is(survey, OP_LE, traffic.highest));
+        return flag_is(jumps, OP_EQ, traffic.lowest);
+    return ir_binary(OP_AND, flag_is(jumps, OP_GE, traffic.lowest),
+                     flag_is(jumps, OP_LE, traffic.highest));
 }
 
-static Expr *rests_or_seeks(const Survey *survey, Traffic traffic)
+static Expr *rests_or_seeks(const Jumps *jumps, Traffic traffic)
 {
     if (traffic.lowest == 1)
-        return flag_is(survey, OP_LE, traffic.highest);
-    return ir_binary(OP_OR, flag_is(survey, OP_EQ, 0), seeks(survey, traffic));
+        return flag_is(jumps, OP_LE, traffic.highest);
+    return ir_binary(OP_OR, flag_is(jumps, OP_EQ, 0), seeks(jumps, traffic));
 }
 
 /* A condition that takes the gotos for `wanted` into their block, and keeps `others` out. */
-static Expr *steered(const Survey *survey, Expr *condition, Traffic wanted, bool has_others)
+static Expr *steered(const Jumps *jumps, Expr *condition, Traffic wanted, bool has_others)
 {
     if (!has_others)
-        return wanted.enters ? ir_binary(OP_OR, flag_is(survey, OP_NE, 0), condition) : condition;
+        return wanted.enters ? ir_binary(OP_OR, flag_is(jumps, OP_NE, 0), condition) : condition;
     if (wanted.enters && condition->kind == E_INTEGER && condition->integer)
-        return rests_or_seeks(survey, wanted);
-    condition = ir_binary(OP_AND, flag_is(survey, OP_EQ, 0), condition);
-    return wanted.enters ? ir_binary(OP_OR, condition, seeks(survey, wanted)) : condition;
+        return rests_or_seeks(jumps, wanted);
+    condition = ir_binary(OP_AND, flag_is(jumps, OP_EQ, 0), condition);
+    return wanted.enters ? ir_binary(OP_OR, condition, seeks(jumps, wanted)) : condition;
 }
 
 /* Sets the selector of a switch to a value that picks the case with the label. */
-static void emit_selection(const Survey *survey, const Stmt *choice, Block *out)
+static void emit_selection(const Jumps *jumps, const Stmt *choice, Block *out)
 {
     FOR_EACH (arm, choice->body) {
-        Traffic traffic = survey->of[arm->first];
+        Traffic traffic = jumps->of[arm->first];
         if (!traffic.enters)
             continue;
         Block select = {0};
         emit_assign(&select, choice->value, value_selecting(choice, arm), arm->place);
-        out = &emit_if(out, seeks(survey, traffic), select, (Block){0}, choice->place)->otherwise;
+        out = &emit_if(out, seeks(jumps, traffic), select, (Block){0}, choice->place)->otherwise;
     }
 }
 
-static Block rewritten(const Survey *survey, Block block);
+static Block rewritten(const Jumps *jumps, Block block);
 
 /* Returns the block that it guards. */
 static Block *emit_guard(Block *out, Expr *condition, Place place)
@@ -134,44 +134,44 @@ static Block *emit_guard(Block *out, Expr *condition, Place place)
     return &guard->body;
 }
 
-static void rewrite_loop(const Survey *survey, Stmt *loop)
+static void rewrite_loop(const Jumps *jumps, Stmt *loop)
 {
-    Traffic body = traffic_of(survey, loop->body);
+    Traffic body = traffic_of(jumps, loop->body);
     Traffic wanted = body;
     if (loop->tests_last) /* its first round needs no invitation */
-        wanted.enters = survey->returns[loop->first];
-    loop->value = steered(survey, loop->value, wanted, survey->of[loop->first].leaves);
-    loop->body = rewritten(survey, loop->body);
+        wanted.enters = jumps->returns[loop->first];
+    loop->value = steered(jumps, loop->value, wanted, jumps->of[loop->first].leaves);
+    loop->body = rewritten(jumps, loop->body);
     if (body.leaves && loop->otherwise.count) {
         Block step = {0};
-        *emit_guard(&step, flag_is(survey, OP_EQ, 0), loop->place) = loop->otherwise;
+        *emit_guard(&step, flag_is(jumps, OP_EQ, 0), loop->place) = loop->otherwise;
         loop->otherwise = step;
     }
 }
 
-static void emit_rewritten(const Survey *survey, Stmt *stmt, Block *out)
+static void emit_rewritten(const Jumps *jumps, Stmt *stmt, Block *out)
 {
     switch (stmt->kind) {
     case S_GOTO:
-        emit_assign(out, survey->flag, ir_int(stmt->label->number), stmt->place);
+        emit_assign(out, jumps->flag, ir_int(stmt->label->number), stmt->place);
         return;
     case S_LABEL:
         if (stmt->label->uses)
-            emit_assign(out, survey->flag, ir_int(0), stmt->place);
+            emit_assign(out, jumps->flag, ir_int(0), stmt->place);
         return;
     case S_IF:
-        stmt->value = steered(survey, stmt->value, traffic_of(survey, stmt->body),
-                              traffic_of(survey, stmt->otherwise).enters);
-        stmt->body = rewritten(survey, stmt->body);
-        stmt->otherwise = rewritten(survey, stmt->otherwise);
+        stmt->value = steered(jumps, stmt->value, traffic_of(jumps, stmt->body),
+                              traffic_of(jumps, stmt->otherwise).enters);
+        stmt->body = rewritten(jumps, stmt->body);
+        stmt->otherwise = rewritten(jumps, stmt->otherwise);
         break;
     case S_LOOP:
-        rewrite_loop(survey, stmt);
+        rewrite_loop(jumps, stmt);
         break;
     case S_SWITCH:
-        emit_selection(survey, stmt, out);
+        emit_selection(jumps, stmt, out);
         FOR_EACH (arm, stmt->body)
-            arm->body = rewritten(survey, arm->body);
+            arm->body = rewritten(jumps, arm->body);
         break;
     default:
         break;
@@ -179,26 +179,26 @@ static void emit_rewritten(const Survey *survey, Stmt *stmt, Block *out)
     PUSH(&scratch, *out, stmt);
 }
 
-static Expr *guard_for(const Survey *survey, Traffic traffic, bool is_fallen_into)
+static Expr *guard_for(const Jumps *jumps, Traffic traffic, bool is_fallen_into)
 {
     if (!traffic.enters)
-        return flag_is(survey, OP_EQ, 0);
-    return is_fallen_into ? rests_or_seeks(survey, traffic) : seeks(survey, traffic);
+        return flag_is(jumps, OP_EQ, 0);
+    return is_fallen_into ? rests_or_seeks(jumps, traffic) : seeks(jumps, traffic);
 }
 
-static Block rewritten(const Survey *survey, Block block)
+static Block rewritten(const Jumps *jumps, Block block)
 {
     Block out = {0}, *into = &out;
-    int travelling = traffic_of(survey, block).enters;
+    int travelling = traffic_of(jumps, block).enters;
     bool needs_guard = travelling, is_fallen_into = true;
     FOR_EACH (stmt, block) {
-        Traffic traffic = survey->of[stmt->first];
+        Traffic traffic = jumps->of[stmt->first];
         if (needs_guard || traffic.enters) {
             into = &out;
             if (travelling > traffic.enters)
-                into = emit_guard(&out, guard_for(survey, traffic, is_fallen_into), stmt->place);
+                into = emit_guard(&out, guard_for(jumps, traffic, is_fallen_into), stmt->place);
         }
-        emit_rewritten(survey, stmt, into);
+        emit_rewritten(jumps, stmt, into);
         travelling += traffic.leaves - traffic.enters;
         needs_guard = traffic.leaves;
         is_fallen_into = stmt->flow.may_end;
@@ -212,12 +212,12 @@ void lower_gotos(Function *function)
         return;
     flow_analyse(function->body);
     int count = LAST(function->body)->last + 1;
-    Survey survey = {.of = NEW_ARRAY(&scratch, Traffic, count),
-                     .returns = NEW_ARRAY(&scratch, int, count),
-                     .arrivals = NEW_ARRAY(&scratch, int, count),
-                     .flag = ir_local("goto$", type_basic(TY_INT))};
-    survey_block(&survey, function->body, NULL, NULL);
-    function->body = rewritten(&survey, function->body);
-    if (survey.labels)
-        function->goto_flag = survey.flag->variable.symbol;
+    Jumps jumps = {.of = NEW_ARRAY(&scratch, Traffic, count),
+                   .returns = NEW_ARRAY(&scratch, int, count),
+                   .arrivals = NEW_ARRAY(&scratch, int, count),
+                   .flag = ir_local("goto$", type_basic(TY_INT))};
+    count_traffic(&jumps, function->body, NULL, NULL);
+    function->body = rewritten(&jumps, function->body);
+    if (jumps.labels)
+        function->goto_flag = jumps.flag->variable.symbol;
 }

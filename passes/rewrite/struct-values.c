@@ -7,9 +7,9 @@ static Symbol *implied_function(const char *name, Type *second)
 {
     Type *address = type_pointer(type_basic(TY_VOID));
     Parameters parameters = {0};
-    PUSH(&lasting, parameters, ((Parameter){.type = address}));
-    PUSH(&lasting, parameters, ((Parameter){.type = second ? second : address}));
-    PUSH(&lasting, parameters, ((Parameter){.type = type_basic(TY_ULONG)}));
+    PUSH(&permanent, parameters, ((Parameter){.type = address}));
+    PUSH(&permanent, parameters, ((Parameter){.type = second ? second : address}));
+    PUSH(&permanent, parameters, ((Parameter){.type = type_basic(TY_ULONG)}));
     Symbol *symbol =
         symbol_new(intern(name), type_function(address, parameters, false), LINK_EXTERNAL);
     symbol->is_library = true;
@@ -96,16 +96,16 @@ void lower_struct_values(Function *function)
     Expr *result = NULL;
     if (declared.count && declared.items[0].passing == PASS_RESULT) {
         result = ir_local("result$", declared.items[0].type);
-        PUSH(&lasting, parameters, result->variable.symbol);
+        PUSH(&permanent, parameters, result->variable.symbol);
     }
     FOR_EACH (parameter, function->parameters) {
         if (parameter->type->kind != TY_STRUCT) {
-            PUSH(&lasting, parameters, parameter);
+            PUSH(&permanent, parameters, parameter);
             continue;
         }
         Expr *pointer =
             ir_local(intern_printf("%s$", parameter->c_name), type_pointer(parameter->type));
-        PUSH(&lasting, parameters, pointer->variable.symbol);
+        PUSH(&permanent, parameters, pointer->variable.symbol);
         PUSH(&scratch, function->locals, parameter);
         emit_struct_copy(&body, ir_variable(parameter), ir_deref(pointer),
                          function->symbol->origin);

@@ -33,13 +33,13 @@ static void count_mention(Temporary *temporary, const Stmt *stmt, void *unused)
     temporary->mentions++;
 }
 
-static bool mentions(const Expr *within, const Expr *variable)
+static bool holds_node(const Expr *within, const Expr *variable)
 {
     if (!within || within == variable)
         return within;
     if (within->traits & READS_REGISTER)
         FOR_EACH_OPERAND (operand, within)
-            if (mentions(operand, variable))
+            if (holds_node(operand, variable))
                 return true;
     return false;
 }
@@ -60,9 +60,9 @@ static bool absorb(Stmt *user, const Stmt *before)
         user->kind == S_SWITCH || (value->traits & READS_VOLATILE) ||
         (!ir_is_pure(value) && !may_take_call(user, variable)))
         return false;
-    if (mentions(user->value, variable))
+    if (holds_node(user->value, variable))
         user->value = ir_replace(user->value, variable, value);
-    else if (user->target != variable && mentions(user->target, variable))
+    else if (user->target != variable && holds_node(user->target, variable))
         user->target = ir_replace(user->target, variable, value);
     else
         return false;

@@ -21,7 +21,7 @@ typedef struct ArenaBlock {
     max_align_t space[];
 } ArenaBlock;
 
-Arena lasting;
+Arena permanent;
 
 static char *adopt(Arena *arena, ArenaBlock *block)
 {

@@ -13,7 +13,7 @@ typedef struct Arena {
 } Arena;
 
 /* Holds what lives as long as the process: names, types, symbols and MSVL trees. */
-extern Arena lasting;
+extern Arena permanent;
 
 void *arena_alloc(Arena *arena, size_t size);
 char *arena_copy(Arena *arena, const char *bytes, size_t length); /* adds a NUL */

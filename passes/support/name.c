@@ -30,7 +30,7 @@ static void grow(void)
     Name *old = table;
     size_t old_capacity = capacity;
     capacity = capacity ? 4 * capacity : 1024;
-    table = NEW_ARRAY(&lasting, Name, capacity);
+    table = NEW_ARRAY(&permanent, Name, capacity);
     for (size_t i = 0; i < old_capacity; i++)
         if (old[i])
             *slot_for(old[i], strlen(old[i])) = old[i];
@@ -42,7 +42,7 @@ Name intern_bytes(const char *bytes, size_t length)
         grow();
     Name *slot = slot_for(bytes, length);
     if (!*slot) {
-        *slot = arena_copy(&lasting, bytes, length);
+        *slot = arena_copy(&permanent, bytes, length);
         count++;
     }
     return *slot;
@@ -62,7 +62,7 @@ Name intern_printf(const char *format, ...)
     va_end(arguments);
     if (length < sizeof small)
         return intern_bytes(small, length);
-    char *large = arena_alloc(&lasting, length + 1);
+    char *large = arena_alloc(&permanent, length + 1);
     va_start(arguments, format);
     vsnprintf(large, length + 1, format, arguments);
     va_end(arguments);
@@ -77,4 +77,10 @@ Name counted(uint64_t count, const char *noun)
 bool starts_with(const char *text, const char *prefix)
 {
     return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+void add_words(Names *to, const char *const *words)
+{
+    for (; *words; words++)
+        PUSH(&permanent, *to, *words);
 }

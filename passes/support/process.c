@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sched.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -10,7 +11,7 @@
 
 pid_t process_start(Names arguments, int input, int output, int errors)
 {
-    char **argv = NEW_ARRAY(&lasting, char *, arguments.count + 1);
+    char **argv = NEW_ARRAY(&permanent, char *, arguments.count + 1);
     memcpy(argv, arguments.items, sizeof(char *) * (size_t)arguments.count);
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
@@ -70,4 +71,10 @@ int process_run(Names arguments, Buffer *output, Buffer *errors)
         close(input);
     errno = cause;
     return status;
+}
+
+int count_processors(void)
+{
+    cpu_set_t processors;
+    return sched_getaffinity(0, sizeof processors, &processors) ? 1 : CPU_COUNT(&processors);
 }

@@ -22,4 +22,6 @@ int process_wait(pid_t child);
    with errno when the child cannot start. */
 int process_run(Names arguments, Buffer *output, Buffer *errors);
 
+int count_processors(void); /* that this process may use */
+
 #endif

@@ -1,8 +1,10 @@
-/* The small commands: link, check and flags. */
+/* The small commands: link, check, report and flags. */
 #include "command/inputs.h"
 #include "command/load.h"
+#include "link/link.h"
 #include "msvl/print.h"
-#include "read/diagnostic.h"
+#include "report/translation.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 #include <errno.h>
@@ -56,6 +58,31 @@ int command_check(const Options *options)
 {
     Inputs inputs;
     return inputs_read(&inputs, options) ? 0 : STATUS_ERROR;
+}
+
+int command_report(const Options *options)
+{
+    Inputs inputs;
+    if (!inputs_read(&inputs, options))
+        return STATUS_ERROR;
+    bool is_all = !options->main || !inputs.units.count;
+    if (!is_all && !link_select(&(LinkRequest){.units = inputs.units, .main = options->main}))
+        return STATUS_ERROR;
+    Units units = {0};
+    FOR_EACH (unit, inputs.units)
+        if (is_all || unit->is_taken)
+            PUSH(&permanent, units, unit);
+    json_t *report = translation_as_json(units, inputs.programs);
+    if (!options->wants_json) {
+        print_translation(report);
+        json_decref(report);
+        return 0;
+    }
+    Buffer text = {0};
+    write_json(&text, report, JSON_INDENT(2));
+    int status = write_output(options->json, &text);
+    buffer_release(&text);
+    return status;
 }
 
 /* Quotes only a flag that needs it, since `$(c2m flags DIR)` keeps quotes as they are. */

@@ -1,8 +1,8 @@
 #include "command/inputs.h"
 
 #include "link/elf-file.h"
-#include "read/diagnostic.h"
-#include "read/source.h"
+#include "source/diagnostic.h"
+#include "source/source.h"
 #include "support/file.h"
 
 #include <dirent.h>
@@ -35,14 +35,14 @@ static Unit *add_text(Reading *reading, Name path, const char *text, size_t leng
 {
     MsvlFile *file = read_text(path, text, length, reading->options);
     if (file && file->kind != MSVL_UNIT)
-        PUSH(&lasting, reading->inputs->programs, file);
+        PUSH(&permanent, reading->inputs->programs, file);
     if (!file || file->kind != MSVL_UNIT)
         return NULL;
-    Unit *unit = NEW(&lasting, Unit);
+    Unit *unit = NEW(&permanent, Unit);
     unit->file = file;
     unit->digest = digest_of(text, length);
     unit_scan(unit);
-    PUSH(&lasting, reading->inputs->units, unit);
+    PUSH(&permanent, reading->inputs->units, unit);
     return unit;
 }
 
@@ -59,7 +59,7 @@ static void add_binary(Reading *reading, Name path)
     FOR_EACH (embedded, binary.units) {
         Unit *unit = add_text(reading, embedded.label, embedded.bytes, embedded.length);
         if (unit) {
-            unit->standing = embedded.standing;
+            unit->provenance = embedded.provenance;
             unit->module = binary.module;
         }
     }
@@ -114,24 +114,24 @@ static Unit *add_contents(Reading *reading, Name path, const Head *head)
     return NULL;
 }
 
-static void add_file(Reading *reading, Name path, const struct stat *status, Standing standing)
+static void add_file(Reading *reading, Name path, const struct stat *status, Provenance provenance)
 {
     Head head = {0};
     if (S_ISREG(status->st_mode) && !read_head(path, &head)) {
         report_unreadable(path);
         return;
     }
-    if (standing == UNIT_FOUND && !is_unit_text(head.text))
+    if (provenance == UNIT_FOUND && !is_unit_text(head.text))
         return;
     reading->found++;
     Name identity = intern_printf("%ju %ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
     if (!map_get(&reading->seen, identity)) {
-        map_put(&lasting, &reading->seen, identity, reading);
-        map_put(&lasting, &reading->units, identity, add_contents(reading, path, &head));
+        map_put(&permanent, &reading->seen, identity, reading);
+        map_put(&permanent, &reading->units, identity, add_contents(reading, path, &head));
     }
     Unit *unit = map_get(&reading->units, identity);
-    if (unit && standing > unit->standing)
-        unit->standing = standing;
+    if (unit && provenance > unit->provenance)
+        unit->provenance = provenance;
 }
 
 static int compare_entries(const struct dirent **a, const struct dirent **b)

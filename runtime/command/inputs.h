@@ -7,8 +7,8 @@
 #include "link/unit.h"
 
 typedef struct Inputs {
-    Units units;              /* scanned */
-    VEC(MsvlFile *) programs; /* linked, or not written by c2m */
+    Units units;        /* scanned */
+    MsvlFiles programs; /* linked, or not written by c2m */
 } Inputs;
 
 /* False after reporting errors. */

@@ -5,8 +5,8 @@
 #include "command/inputs.h"
 #include "link/link.h"
 #include "msvl/print.h"
-#include "read/diagnostic.h"
-#include "read/source.h"
+#include "source/diagnostic.h"
+#include "source/source.h"
 #include "support/file.h"
 
 #include <ctype.h>
@@ -38,10 +38,10 @@ static MsvlFile *whole_program(const Inputs *inputs, const Options *options)
         }
         bool acts = false;
         msvl_walk(file->body, &(MsvlVisitor){note_action, NULL, &acts});
-        PUSH(&lasting, *(acts ? &acting : &paths), file->path);
+        PUSH(&permanent, *(acts ? &acting : &paths), file->path);
     }
     FOR_EACH (path, acting)
-        PUSH(&lasting, paths, path);
+        PUSH(&permanent, paths, path);
     return read_files(paths, &options->read);
 }
 
@@ -60,12 +60,12 @@ static Names property_words(const Options *options)
             continue;
         Name word = intern_bytes(at, (size_t)(end - at));
         if (words.count && strcmp(LAST(words), "define") == 0)
-            map_put(&lasting, &defined, word, &defined);
-        PUSH(&lasting, words, word);
+            map_put(&permanent, &defined, word, &defined);
+        PUSH(&permanent, words, word);
     }
     FOR_EACH (word, words)
         if (!map_get(&defined, word))
-            PUSH(&lasting, free_words, word);
+            PUSH(&permanent, free_words, word);
     return free_words;
 }
 
@@ -83,9 +83,9 @@ MsvlFile *load_unchecked(const Options *options, bool *is_new)
     if (!program)
         return NULL;
     FOR_EACH (library, options->libraries)
-        PUSH(&lasting, program->libraries, library);
+        PUSH(&permanent, program->libraries, library);
     FOR_EACH (folder, options->library_folders)
-        PUSH(&lasting, program->library_folders, path_absolute(folder));
+        PUSH(&permanent, program->library_folders, path_absolute(folder));
     return program;
 }
 
@@ -102,4 +102,24 @@ MsvlFile *load_program(const Options *options)
     if (program && linked->property)
         program->property_place = linked->property_place;
     return program;
+}
+
+static Name program_name(const Options *options)
+{
+    const char *name = options->main ? options->main : options->inputs.items[0];
+    size_t length = strlen(name);
+    while (length > 1 && name[length - 1] == '/')
+        length--;
+    if (length > 2 && name[length - 2] == '.' && strchr("mco", name[length - 1]))
+        length -= 2;
+    return intern_bytes(name, length);
+}
+
+char **program_arguments(const Options *options)
+{
+    char **argv = NEW_ARRAY(&permanent, char *, options->arguments.count + 2);
+    argv[0] = (char *)program_name(options);
+    FOR_EACH (argument, options->arguments)
+        argv[argument_index + 1] = (char *)argument;
+    return argv;
 }

@@ -14,4 +14,7 @@ MsvlFile *load_program(const Options *options);
 /* Likewise, but a program that is linked here (*is_new) is fit only to be printed. */
 MsvlFile *load_unchecked(const Options *options, bool *is_new);
 
+/* The program's argv. */
+char **program_arguments(const Options *options);
+
 #endif

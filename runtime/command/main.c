@@ -1,7 +1,7 @@
 /* The `c2m` command: parses its arguments and runs one of the commands in options.h. */
 #include "command/options.h"
-#include "read/diagnostic.h"
-#include "read/stack.h"
+#include "source/diagnostic.h"
+#include "source/stack.h"
 #include "support/file.h"
 
 #include <errno.h>

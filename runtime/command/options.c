@@ -2,7 +2,7 @@
    never abbreviated, so that a new one cannot break a command line that works. */
 #include "command/options.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/version.h"
 
 #include <errno.h>
@@ -174,11 +174,11 @@ static const char *store(Options *options, const Option *option, const char *val
     case COMMAS:
         for (size_t length; *(value += strspn(value, ", ")); value += length) {
             length = strcspn(value, ", ");
-            PUSH(&lasting, *(Names *)field, intern_bytes(value, length));
+            PUSH(&permanent, *(Names *)field, intern_bytes(value, length));
         }
         return ((Names *)field)->count ? NULL : "names";
     case LIST:
-        PUSH(&lasting, *(Names *)field, intern(value));
+        PUSH(&permanent, *(Names *)field, intern(value));
         return *value ? NULL : "a name";
     case LEVEL:
         *(Name *)field = intern_printf("-O%s", value ? value : "1");
@@ -261,10 +261,10 @@ bool options_parse(Options *options, int argc, char **argv, int *status)
         if (**word == '-' && (*word)[1])
             parse_option(options, &word);
         else
-            PUSH(&lasting, options->inputs, intern(*word));
+            PUSH(&permanent, options->inputs, intern(*word));
     }
     while (*word && *++word)
-        PUSH(&lasting, options->arguments, intern(*word));
+        PUSH(&permanent, options->arguments, intern(*word));
     if (!error_count())
         check_whole(options);
     return !error_count();

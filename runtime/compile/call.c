@@ -6,7 +6,7 @@
    in temporaries. */
 #include "compile/generator.h"
 
-#include "compile/library.h"
+#include "analyse/library.h"
 #include "msvl/calls.h"
 
 typedef struct Call {
@@ -33,26 +33,26 @@ static bool gives_struct(const Call *call)
     return call->expr->arguments.count && parameter_at(call, 0).passing == PASS_RESULT;
 }
 
-static void put_argument(const Call *call, int index)
+static void put_argument(Generator *gen, const Call *call, int index)
 {
     Parameter parameter = parameter_at(call, index);
     const MsvlExpr *argument = call->expr->arguments.items[index];
     bool is_wide = call->expr->kind == MX_CALL && type_align(parameter.type) >= 16;
     if (parameter.passing == PASS_VALUE)
-        put("c2m_load(%s, ", c_type(parameter.type->target));
+        put("c2m_load(%s, ", c_type(gen, parameter.type->target));
     else if (is_wide)
-        put("c2m_aligned(%s, ", c_type(parameter.type));
+        put("c2m_aligned(%s, ", c_type(gen, parameter.type));
     if (call->number)
         put("c2m_argument%d_%d", call->number, index);
     else if (call->expr->kind == MX_INTRINSIC)
-        put_value(argument);
+        put_value(gen, argument);
     else
-        put_converted(argument, parameter.type);
+        put_converted(gen, argument, parameter.type);
     if (parameter.passing == PASS_VALUE || is_wide)
         put(")");
 }
 
-static void put_callee(const Call *call)
+static void put_callee(Generator *gen, const Call *call)
 {
     const MsvlExpr *callee = call->expr->left;
     if (call->expr->kind == MX_INTRINSIC) {
@@ -60,48 +60,48 @@ static void put_callee(const Call *call)
     } else if (call->builtin) {
         put("__builtin_%s", call->builtin);
     } else if (callee->kind == MX_NAME && !call->is_indirect) {
-        put("%s", c_variable(callee->reference.symbol));
+        put("%s", c_variable(gen, callee->reference.symbol));
     } else {
-        put("((%s *)", c_function_type(call->type));
+        put("((%s *)", c_function_type(gen, call->type));
         if (call->is_indirect && call->number)
             put("c2m_callee%d", call->number);
         else
-            put_value(callee);
+            put_value(gen, callee);
         put(")");
     }
 }
 
-static void put_bare_call(const Call *call)
+static void put_bare_call(Generator *gen, const Call *call)
 {
     bool is_cast = call->builtin || call->expr->kind == MX_INTRINSIC;
     if (is_cast)
-        put("((%s)", c_type(call->expr->type));
-    put_callee(call);
+        put("((%s)", c_type(gen, call->expr->type));
+    put_callee(gen, call);
     put("(");
     for (int i = gives_struct(call); i < call->expr->arguments.count; i++) {
-        put_argument(call, i);
+        put_argument(gen, call, i);
         put("%s", i + 1 < call->expr->arguments.count ? ", " : "");
     }
     put(is_cast ? "))" : ")");
 }
 
-static void put_temporaries(const Call *call)
+static void put_temporaries(Generator *gen, const Call *call)
 {
     if (call->is_indirect) {
         put("void *c2m_callee%d = ", call->number);
-        put_value(call->expr->left);
+        put_value(gen, call->expr->left);
         put("; ");
     }
     FOR_EACH (argument, call->expr->arguments) {
         const Type *type = parameter_at(call, argument_index).type;
-        put("%s c2m_argument%d_%d = ", c_type(type), call->number, argument_index);
-        put_converted(argument, type);
+        put("%s c2m_argument%d_%d = ", c_type(gen, type), call->number, argument_index);
+        put_converted(gen, argument, type);
         put("; ");
     }
 }
 
 /* A library may write to what it is given, and `prev` must still see what was there. */
-static void remember_arguments(const Call *call)
+static void remember_arguments(Generator *gen, const Call *call)
 {
     FOR_EACH (argument, call->expr->arguments) {
         const MsvlExpr *object = argument;
@@ -118,32 +118,32 @@ static void remember_arguments(const Call *call)
 
 /* C leaves a changed local undefined after longjmp, but the translator's own must be as they
    were, for they hold the place in the program. */
-static Symbols restored_variables(void)
+static Symbols restored_variables(Generator *gen)
 {
     Symbols restored = {0};
-    if (gen.routine->function)
-        FOR_EACH (local, gen.routine->function->locals)
+    if (gen->routine->function)
+        FOR_EACH (local, gen->routine->function->locals)
             if (local->is_invented && type_is_scalar(local->type) && !local->is_addressed &&
                 !local->is_volatile)
-                PUSH(&lasting, restored, local);
+                PUSH(&permanent, restored, local);
     return restored;
 }
 
-static void save_for_longjmp(int number)
+static void save_for_longjmp(Generator *gen, int number)
 {
-    FOR_EACH (local, restored_variables()) {
-        buffer_printf(&gen.body->variables, "%s volatile c2m_saved%d_%d;\n", c_type(local->type),
-                      number, local_index);
-        put("c2m_saved%d_%d = %s; ", number, local_index, c_variable(local));
+    FOR_EACH (local, restored_variables(gen)) {
+        buffer_printf(&gen->body->variables, "%s volatile c2m_saved%d_%d;\n",
+                      c_type(gen, local->type), number, local_index);
+        put("c2m_saved%d_%d = %s; ", number, local_index, c_variable(gen, local));
     }
-    buffer_printf(&gen.body->variables, "int volatile c2m_hidden%d;\n", number);
+    buffer_printf(&gen->body->variables, "int volatile c2m_hidden%d;\n", number);
     put("c2m_hidden%d = c2m_hidden; ", number);
 }
 
-static void restore_after_longjmp(int number)
+static void restore_after_longjmp(Generator *gen, int number)
 {
-    FOR_EACH (local, restored_variables())
-        put("%s = c2m_saved%d_%d; ", c_variable(local), number, local_index);
+    FOR_EACH (local, restored_variables(gen))
+        put("%s = c2m_saved%d_%d; ", c_variable(gen, local), number, local_index);
     put("c2m_hidden = c2m_hidden%d; ", number);
 }
 
@@ -155,57 +155,57 @@ static bool has_calls_inside(const MsvlExpr *call)
     return false;
 }
 
-static void put_wrapped_call(Call *call)
+static void put_wrapped_call(Generator *gen, Call *call)
 {
     const MsvlExpr *expr = call->expr;
-    int number = ++gen.numbers;
+    int number = ++gen->numbers;
     bool is_internal = call_is_internal(expr), returns_twice = call_returns_twice(expr);
-    bool is_hidden = gen.sees_states && call_hides_states(gen.program, expr);
-    bool may_be_native = gen.sees_states && is_internal && call->is_indirect;
+    bool is_hidden = gen->sees_states && call_hides_states(gen->program, expr);
+    bool may_be_native = gen->sees_states && is_internal && call->is_indirect;
     bool has_result = expr->type->kind != TY_VOID && !gives_struct(call);
     const char *callee = call->is_indirect ? intern_printf("c2m_callee%d", number) : NULL;
 
     put("({ ");
     if (expr->kind == MX_CALL) {
         call->number = number;
-        put_temporaries(call);
-        if (gen.program->history && !is_internal)
-            remember_arguments(call);
+        put_temporaries(gen, call);
+        if (gen->program->history && !is_internal)
+            remember_arguments(gen, call);
     }
-    HOOK(call, gen.stmt, expr, callee);
+    HOOK(call, gen->stmt, expr, callee);
     if (may_be_native) {
         put("if (c2m_is_native(%s)) { ", callee);
-        put_state(gen.stmt);
+        put_state(gen, gen->stmt);
         put("} ");
     }
-    bool is_apart = is_hidden || (may_be_native && gen.body->is_concurrent);
+    bool is_apart = is_hidden || (may_be_native && gen->body->is_concurrent);
     if (is_apart)
         put("struct c2m_hiding c2m_hiding%d = c2m_hide(%s%s%s); ", number,
             is_hidden ? "1" : "c2m_is_native(", is_hidden ? "" : callee, is_hidden ? "" : ")");
     if (returns_twice)
-        save_for_longjmp(number);
+        save_for_longjmp(gen, number);
 
     if (gives_struct(call))
-        put("c2m_keep(%s, c2m_argument%d_0, ", c_native_result(call->type), number);
+        put("c2m_keep(%s, c2m_argument%d_0, ", c_native_result(gen, call->type), number);
     else if (has_result)
-        put("%s c2m_result%d = ", c_type(expr->type), number);
-    put_bare_call(call);
+        put("%s c2m_result%d = ", c_type(gen, expr->type), number);
+    put_bare_call(gen, call);
     put(gives_struct(call) ? "); " : "; ");
 
     if (returns_twice)
-        restore_after_longjmp(number);
+        restore_after_longjmp(gen, number);
     if (is_apart)
         put("c2m_unhide(c2m_hiding%d); ", number);
-    if (may_be_native && gen.body->is_concurrent)
+    if (may_be_native && gen->body->is_concurrent)
         put("if (c2m_is_native(%s)) c2m_arrive(); ", callee);
-    HOOK(called, gen.stmt, expr, callee);
+    HOOK(called, gen->stmt, expr, callee);
     if (gives_struct(call)) {
         MsvlExpr *to = expr->arguments.items[0];
-        put_wrote(gen.stmt, msvl_expr(MX_DEREF, parameter_at(call, 0).type->target, to, NULL),
+        put_wrote(gen, gen->stmt, msvl_expr(MX_DEREF, parameter_at(call, 0).type->target, to, NULL),
                   intern_printf("c2m_argument%d_0", number));
     }
     /* The rest of the expression reads a new state, which other threads have yet to complete. */
-    if (is_internal && gen.body->is_concurrent && expr != gen.carrier)
+    if (is_internal && gen->body->is_concurrent && expr != gen->carrier)
         put("c2m_gate(-1, -1, 0); ");
     if (has_result)
         put("c2m_result%d; })", number);
@@ -213,7 +213,7 @@ static void put_wrapped_call(Call *call)
         put("(void)0; })");
 }
 
-void put_call(const MsvlExpr *expr)
+void put_call(Generator *gen, const MsvlExpr *expr)
 {
     Call call = {.expr = expr};
     if (expr->kind == MX_CALL) {
@@ -222,10 +222,10 @@ void put_call(const MsvlExpr *expr)
         call.is_indirect = !expr->is_implied && !call_direct_callee(expr);
     }
     bool is_pure = expr->kind == MX_INTRINSIC && intrinsic_info[expr->intrinsic].is_pure;
-    if (!is_pure && gen.body &&
-        (gen.sees_states || gives_struct(&call) || call_returns_twice(expr) ||
+    if (!is_pure && gen->body &&
+        (gen->sees_states || gives_struct(&call) || call_returns_twice(expr) ||
          has_calls_inside(expr)))
-        put_wrapped_call(&call);
+        put_wrapped_call(gen, &call);
     else
-        put_bare_call(&call);
+        put_bare_call(gen, &call);
 }

@@ -1,10 +1,12 @@
-/* From a checked MSVL program to a native one, through generated C and the host's gcc. A monitor
-   or a tracer gets inside the program by writing C at the hooks. */
+/* From a checked MSVL program to files of C. A monitor or a tracer gets inside the program by
+   writing C at the hooks. */
 #ifndef C2M_COMPILE_H
 #define C2M_COMPILE_H
 
-#include "command/options.h"
+#include "analyse/program.h"
 #include "support/buffer.h"
+
+typedef struct Generator Generator;
 
 /* Each hook may be NULL. It adds C statements to `out`; `head` and `tail` add declarations. The
    statements may be copied to several places, or dropped where they cannot run, so they hold no
@@ -16,7 +18,8 @@ typedef struct Hooks {
        that folder's headers can be included, from these files and from hooks. */
     Names sources;
 
-    void (*head)(void *context, Buffer *out); /* the top of every C file, called once */
+    /* The top of every C file. It is called once, before all others, which may use the handle. */
+    void (*head)(void *context, Buffer *out, Generator *gen);
     void (*tail)(void *context, Buffer *out); /* the end of one file, after all other hooks */
 
     /* The function is NULL for the top-level statement. `enter` follows the declarations of the
@@ -52,24 +55,33 @@ typedef struct Hooks {
 
 /* Within a hook: the C lvalue of a global, or of a parameter, local or RValue of the function at
    hand; or the C name of a function. The file that gets the text also gets the declaration. */
-const char *c_variable(const Symbol *symbol);
+const char *c_variable(Generator *gen, const Symbol *symbol);
 
-/* Whether no statements run side by side. If some do, they are coroutines in C functions of their
-   own: what `enter` declares is then visible only to `leave` and `left`, activations need not end
-   in the order of a stack, and `state` must name no local. */
-bool program_is_sequential(const MsvlFile *program);
+/* Within `call`: whether `state` has come already for the step that makes the call. */
+bool generator_has_left_state(const Generator *gen);
 
-typedef struct Executable {
-    Name path;
-    Name scratch; /* the folder that holds it, until it is released */
-} Executable;
+/* Statements that run side by side are coroutines, in C functions of their own. Unless the program
+   is sequential, what `enter` declares is thus visible only to `leave` and `left`, activations
+   need not end in the order of a stack, and `state` must name no local. */
+bool generator_is_in_coroutine(const Generator *gen);
 
-/* Builds the program, or finds it in the cache. `hooks` may be NULL. False after reporting. */
-bool executable_build(Executable *executable, const MsvlFile *program, const Options *options,
-                      const Hooks *hooks);
-void executable_release(Executable *executable);
+typedef struct CompileRequest {
+    Program *program;
+    Name optimisation;  /* a whole flag, such as "-O1"; may be NULL */
+    const Hooks *hooks; /* may be NULL */
+} CompileRequest;
 
-/* What the program gets as argv[0]. */
-Name program_name(const Options *options);
+typedef struct CSource {
+    Buffer text;
+    Names flags; /* for gcc */
+} CSource;
+
+typedef struct CProgram {
+    const Program *program;
+    VEC(CSource) files;    /* none after an error */
+    Names library_sources; /* the files of runtime/lib that it needs */
+} CProgram;
+
+CProgram compile_program(const CompileRequest *request);
 
 #endif

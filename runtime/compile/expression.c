@@ -21,9 +21,9 @@ static bool may_be_unaligned(const MsvlExpr *lvalue)
            type_align(lvalue->type) >= 16;
 }
 
-const char *c_access_type(const MsvlExpr *lvalue)
+const char *c_access_type(Generator *gen, const MsvlExpr *lvalue)
 {
-    const char *type = c_type(lvalue->type);
+    const char *type = c_type(gen, lvalue->type);
     if (may_be_unaligned(lvalue))
         type = intern_printf("c2m_unaligned(%s)", type);
     return is_volatile(lvalue) ? intern_printf("%s volatile", type) : type;
@@ -36,49 +36,49 @@ static bool is_lvalue(const MsvlExpr *expr)
     return expr->kind >= MX_NAME && expr->kind <= MX_DEREF;
 }
 
-static void put_location(const MsvlExpr *lvalue)
+static void put_location(Generator *gen, const MsvlExpr *lvalue)
 {
-    need_type(lvalue->type);
+    need_type(gen, lvalue->type);
     switch (lvalue->kind) {
     case MX_NAME:
-        put("%s", c_variable(lvalue->reference.symbol));
+        put("%s", c_variable(gen, lvalue->reference.symbol));
         break;
     case MX_INDEX:
-        put_value(lvalue->left);
+        put_value(gen, lvalue->left);
         put("[");
-        put_value(lvalue->right);
+        put_value(gen, lvalue->right);
         put("]");
         break;
     case MX_MEMBER:
         if (lvalue->is_arrow)
-            put_lvalue(
-                &(MsvlExpr){MX_DEREF, .type = lvalue->left->type->target, .left = lvalue->left});
+            put_lvalue(gen, &(MsvlExpr){MX_DEREF, .type = lvalue->left->type->target,
+                                        .left = lvalue->left});
         else
-            put_lvalue(lvalue->left);
+            put_lvalue(gen, lvalue->left);
         put(".%s", c_member(lvalue->member.field));
         break;
     case MX_DEREF:
         put(lvalue->type->kind == TY_FUNCTION ? "(" : "(*");
-        put_value(lvalue->left);
+        put_value(gen, lvalue->left);
         put(")");
         break;
     case MX_PREVIOUS:
-        gen.past++;
-        (is_lvalue(lvalue) ? put_lvalue : put_value)(lvalue->left);
-        gen.past--;
+        gen->past++;
+        (is_lvalue(lvalue) ? put_lvalue : put_value)(gen, lvalue->left);
+        gen->past--;
         break;
     default:
-        put_value(lvalue);
+        put_value(gen, lvalue);
     }
 }
 
-void put_lvalue(const MsvlExpr *lvalue)
+void put_lvalue(Generator *gen, const MsvlExpr *lvalue)
 {
     bool needs_cast = lvalue->type->kind != TY_FUNCTION && is_lvalue(lvalue) &&
                       (lvalue->is_volatile || may_be_unaligned(lvalue));
     if (needs_cast)
-        put("(*(%s *)&", c_access_type(lvalue));
-    put_location(lvalue);
+        put("(*(%s *)&", c_access_type(gen, lvalue));
+    put_location(gen, lvalue);
     if (needs_cast)
         put(")");
 }
@@ -91,61 +91,61 @@ int past_within(const MsvlExpr *lvalue)
     return lvalue_is_part(lvalue) ? past_within(lvalue->left) : 0;
 }
 
-static bool is_contended(const MsvlExpr *lvalue)
+static bool is_contended(Generator *gen, const MsvlExpr *lvalue)
 {
-    FOR_EACH (target, gen.program->contended)
+    FOR_EACH (target, gen->program->contended)
         if (lvalues_may_overlap(lvalue, target))
             return true;
     return false;
 }
 
-static void put_read(const MsvlExpr *lvalue)
+static void put_read(Generator *gen, const MsvlExpr *lvalue)
 {
     const Type *type = lvalue->type;
     if (type->kind == TY_FUNCTION) {
         put("((void *)");
-        put_lvalue(lvalue);
+        put_lvalue(gen, lvalue);
         put(")");
         return;
     }
     bool reads = type->kind != TY_ARRAY && type->kind != TY_VOID && is_lvalue(lvalue);
-    int past = reads && gen.program->history ? gen.past + past_within(lvalue) : 0;
+    int past = reads && gen->program->history ? gen->past + past_within(lvalue) : 0;
     if (past) {
         put("c2m_previous(");
-        put_place(gen.stmt);
-        put(", %s, %d, %d, ", c_type(type), past, gen.has_left_state);
-    } else if (reads && gen.logs_reads && is_contended(lvalue)) {
+        put_place(gen, gen->stmt);
+        put(", %s, %d, %d, ", c_type(gen, type), past, gen->has_left_state);
+    } else if (reads && gen->logs_reads && is_contended(gen, lvalue)) {
         put("c2m_logged(");
-        put_place(gen.stmt);
-        put(", %s, ", c_access_type(lvalue));
+        put_place(gen, gen->stmt);
+        put(", %s, ", c_access_type(gen, lvalue));
     } else {
-        put_lvalue(lvalue);
+        put_lvalue(gen, lvalue);
         return;
     }
-    put_lvalue(lvalue);
+    put_lvalue(gen, lvalue);
     put(")");
 }
 
-static void put_cast(const MsvlExpr *expr, const Type *type)
+static void put_cast(Generator *gen, const MsvlExpr *expr, const Type *type)
 {
-    put("((%s)", c_type(type));
+    put("((%s)", c_type(gen, type));
     bool is_integer = type_is_integer(expr->type);
     if (type->kind == TY_POINTER && is_integer && type_size(expr->type) != 8)
         put("(long)");
-    put_value(expr);
+    put_value(gen, expr);
     if (expr->kind == MX_REAL && type->kind == TY_LDOUBLE)
         put("L");
     put(")");
 }
 
-void put_converted(const MsvlExpr *expr, const Type *type)
+void put_converted(Generator *gen, const MsvlExpr *expr, const Type *type)
 {
     bool is_implicit = type_is_aggregate(type) || type_equal(expr->type, type) ||
                        (type_is_arithmetic(type) && type_is_arithmetic(expr->type));
     if (is_implicit)
-        put_value(expr);
+        put_value(gen, expr);
     else
-        put_cast(expr, type);
+        put_cast(gen, expr, type);
 }
 
 static bool is_long_chain(const MsvlExpr *expr)
@@ -158,122 +158,122 @@ static bool is_long_chain(const MsvlExpr *expr)
 }
 
 /* Puts each operand on the left into a temporary, and returns the number of the last. */
-static int put_chain(const MsvlExpr *expr)
+static int put_chain(Generator *gen, const MsvlExpr *expr)
 {
-    int left = expr->kind == MX_BINARY ? put_chain(expr->left) : 0, number = ++gen.numbers;
+    int left = expr->kind == MX_BINARY ? put_chain(gen, expr->left) : 0, number = ++gen->numbers;
     put("__auto_type c2m_left%d = ", number);
     if (left)
         put("c2m_left%d %s ", left, operator_info[expr->op].c);
-    put_value(left ? expr->right : expr);
+    put_value(gen, left ? expr->right : expr);
     put(";\n");
     return number;
 }
 
 /* Temporaries keep calls in order, which the translator has done for its own, and keep a long
    sum from exhausting gcc's stack. */
-static void put_binary(const MsvlExpr *expr)
+static void put_binary(Generator *gen, const MsvlExpr *expr)
 {
-    if (gen.body && (is_long_chain(expr) || (gen.program->is_foreign && expr_has_call(expr)))) {
+    if (gen->body && (is_long_chain(expr) || (gen->program->is_foreign && expr_has_call(expr)))) {
         put("({ ");
-        int last = put_chain(expr);
+        int last = put_chain(gen, expr);
         put("c2m_left%d; })", last);
         return;
     }
     put("(");
-    put_value(expr->left);
+    put_value(gen, expr->left);
     put(" %s ", operator_info[expr->op].c);
-    put_value(expr->right);
+    put_value(gen, expr->right);
     put(")");
 }
 
-static void put_integer(const MsvlExpr *expr)
+static void put_integer(Generator *gen, const MsvlExpr *expr)
 {
     TypeKind kind = expr->type->kind;
     if (kind == TY_INT) {
-        buffer_decimal(gen.out, expr->integer);
+        buffer_decimal(gen->out, expr->integer);
         return;
     }
-    put("((%s)", c_type(expr->type));
-    buffer_decimal(gen.out, expr->integer);
+    put("((%s)", c_type(gen, expr->type));
+    buffer_decimal(gen->out, expr->integer);
     put("UL)");
 }
 
-void put_value(const MsvlExpr *expr)
+void put_value(Generator *gen, const MsvlExpr *expr)
 {
-    need_type(expr->type);
+    need_type(gen, expr->type);
     switch (expr->kind) {
     case MX_INTEGER:
     case MX_CHARACTER:
     case MX_TRUTH:
-        put_integer(expr);
+        put_integer(gen, expr);
         break;
     case MX_NULL:
         put("((void *)0)");
         break;
     case MX_REAL:
-        buffer_add(gen.out, expr->text.bytes, expr->text.length);
+        buffer_add(gen->out, expr->text.bytes, expr->text.length);
         break;
     case MX_STRING:
-        quote_c(gen.out, expr->text.bytes, expr->text.length);
+        quote_c(gen->out, expr->text.bytes, expr->text.length);
         break;
     case MX_NAME:
     case MX_INDEX:
     case MX_MEMBER:
     case MX_DEREF:
     case MX_PREVIOUS:
-        put_read(expr);
+        put_read(gen, expr);
         break;
     case MX_ADDRESS:
-        put("((%s)%s", c_type(expr->type), expr->left->type->kind == TY_FUNCTION ? "" : "&");
-        put_location(expr->left);
+        put("((%s)%s", c_type(gen, expr->type), expr->left->type->kind == TY_FUNCTION ? "" : "&");
+        put_location(gen, expr->left);
         put(")");
         break;
     case MX_UNARY:
         put("(%s", operator_info[expr->op].c);
-        put_value(expr->left);
+        put_value(gen, expr->left);
         put(")");
         break;
     case MX_BINARY:
-        put_binary(expr);
+        put_binary(gen, expr);
         break;
     case MX_CHOICE:
         put("(");
-        put_value(expr->left);
+        put_value(gen, expr->left);
         put(" ? ");
-        put_converted(expr->right, expr->type);
+        put_converted(gen, expr->right, expr->type);
         put(" : ");
-        put_converted(expr->otherwise, expr->type);
+        put_converted(gen, expr->otherwise, expr->type);
         put(")");
         break;
     case MX_CAST:
-        put_cast(expr->left, expr->type);
+        put_cast(gen, expr->left, expr->type);
         break;
     case MX_SIZEOF:
-        put("((%s)%lld)", c_type(expr->type),
+        put("((%s)%lld)", c_type(gen, expr->type),
             (long long)type_size(expr->left ? expr->left->type : expr->measured));
         break;
     case MX_CALL:
     case MX_INTRINSIC:
-        put_call(expr);
+        put_call(gen, expr);
         break;
     case MX_LIST:
-        put("((%s)", c_type(expr->type));
-        put_initialiser(expr, expr->type);
+        put("((%s)", c_type(gen, expr->type));
+        put_initialiser(gen, expr, expr->type);
         put(")");
         break;
     }
 }
 
-void put_initialiser(const MsvlExpr *expr, const Type *type)
+void put_initialiser(Generator *gen, const MsvlExpr *expr, const Type *type)
 {
     if (expr->kind != MX_LIST) {
-        put_converted(expr, type);
+        put_converted(gen, expr, type);
         return;
     }
     put("{");
     FOR_EACH (item, expr->arguments) {
-        put_initialiser(item, type_of_item(type, item_index));
-        buffer_puts(gen.out, item_index % 16 == 15 ? ",\n" : ",");
+        put_initialiser(gen, item, type_of_item(type, item_index));
+        buffer_puts(gen->out, item_index % 16 == 15 ? ",\n" : ",");
     }
     put("}");
 }

@@ -73,7 +73,8 @@ void flow_test(Flow *flow, const MsvlExpr *condition, Label yes, Label no)
 typedef struct Writer {
     Flow *flow;
     Buffer *out;
-    void (*write_value)(Buffer *, const MsvlExpr *);
+    ValueWriter *write_value;
+    void *context;
     int *entries;   /* how many edges lead to each node; 0 for one that is not written */
     bool *is_tried; /* as part of a switch */
 } Writer;
@@ -194,7 +195,7 @@ static bool write_switch(Writer *writer, int index)
         return false;
 
     buffer_puts(writer->out, "switch (");
-    writer->write_value(writer->out, last->range.subject);
+    writer->write_value(writer->context, writer->out, last->range.subject);
     buffer_puts(writer->out, ") {\n");
     FOR_EACH (test, chain) {
         buffer_puts(writer->out, "case ");
@@ -225,13 +226,17 @@ static void write_test(Writer *writer, const Node *test, int following)
     write_edge(writer, &test->edges[!is_inverted], following);
 }
 
-void flow_finish(Flow *flow, Buffer *out, void (*write_value)(Buffer *, const MsvlExpr *))
+void flow_finish(Flow *flow, Buffer *out, ValueWriter *write_value, void *context)
 {
     flow_action(flow, false);
     add_node(flow, NODE_END);
     flow_thread_jumps(flow);
 
-    Writer writer = {flow, out, write_value, NEW_ARRAY(&flow->arena, int, flow->nodes.count),
+    Writer writer = {flow,
+                     out,
+                     write_value,
+                     context,
+                     NEW_ARRAY(&flow->arena, int, flow->nodes.count),
                      NEW_ARRAY(&flow->arena, bool, flow->nodes.count)};
     count_entries(&writer);
     bool is_fallen_into = true;

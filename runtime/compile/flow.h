@@ -7,7 +7,7 @@
 #ifndef C2M_FLOW_H
 #define C2M_FLOW_H
 
-#include "compile/program.h"
+#include "analyse/program.h"
 #include "support/buffer.h"
 
 typedef int Label;
@@ -49,6 +49,8 @@ typedef struct Flow {
     Node *next;        /* the action being written */
 } Flow;
 
+typedef void ValueWriter(void *context, Buffer *out, const MsvlExpr *expr);
+
 /* flow.c */
 void flow_start(Flow *flow);
 Label flow_label(Flow *flow);
@@ -64,7 +66,7 @@ void flow_action(Flow *flow, bool is_light);
 void flow_test(Flow *flow, const MsvlExpr *condition, Label yes, Label no);
 
 /* Ends the graph, writes it as C statements, and releases it. */
-void flow_finish(Flow *flow, Buffer *out, void (*write_value)(Buffer *, const MsvlExpr *));
+void flow_finish(Flow *flow, Buffer *out, ValueWriter *write_value, void *context);
 
 /* jumps.c */
 bool variable_may_be_flag(const Symbol *variable);

@@ -3,6 +3,8 @@
    the C source is called across the cut: gcc can then inline what it did natively. */
 #include "compile/generator.h"
 
+#include "source/diagnostic.h"
+#include "support/process.h"
 #include "support/quote.h"
 
 #include <string.h>
@@ -12,83 +14,68 @@ enum {
     FILES_PER_JOB = 4,
 };
 
-Generator gen;
-
-void need_source(const char *name)
+void need_source(Generator *gen, const char *name)
 {
-    FOR_EACH (source, gen.sources)
+    FOR_EACH (source, gen->sources)
         if (!strcmp(source, name))
             return;
-    PUSH(&lasting, gen.sources, intern(name));
+    PUSH(&permanent, gen->sources, intern(name));
 }
 
-void put_place(const MsvlStmt *stmt)
+void put_place(Generator *gen, const MsvlStmt *stmt)
 {
     Place place = stmt->place;
-    const char *text = arena_printf(&lasting, "%s:%d:%d", place.file ? place.file : "c2m",
+    const char *text = arena_printf(&permanent, "%s:%d:%d", place.file ? place.file : "c2m",
                                     place.line, place.column);
-    quote_c(gen.out, text, strlen(text));
+    quote_c(gen->out, text, strlen(text));
 }
 
-void body_open(Body *body, bool is_thread, bool is_concurrent)
+void body_open(Generator *gen, Body *body, bool is_thread, bool is_concurrent)
 {
     *body = (Body){.is_thread = is_thread, .is_concurrent = is_concurrent};
     flow_start(&body->flow);
-    gen.body = body;
-    gen.out = &body->flow.text;
+    gen->body = body;
+    gen->out = &body->flow.text;
 }
 
-static void write_value(Buffer *out, const MsvlExpr *expr)
+static void write_value(void *context, Buffer *out, const MsvlExpr *expr)
 {
-    gen.out = out;
-    put_value(expr);
+    Generator *gen = context;
+    gen->out = out;
+    put_value(gen, expr);
 }
 
-void body_close(Body *body, Buffer *into)
+void body_close(Generator *gen, Body *body, Buffer *into)
 {
     buffer_puts(into, buffer_text(&body->variables));
     buffer_release(&body->variables);
-    flow_finish(&body->flow, into, write_value);
-    gen.out = into;
-}
-
-Symbols function_variables(const MsvlFunction *function)
-{
-    Symbols variables = {0};
-    if (!function)
-        return variables;
-    FOR_EACH (parameter, function->parameters)
-        PUSH(&lasting, variables, parameter);
-    if (function->result)
-        PUSH(&lasting, variables, function->result);
-    FOR_EACH (local, function->locals)
-        PUSH(&lasting, variables, local);
-    return variables;
+    flow_finish(&body->flow, into, write_value, gen);
+    gen->out = into;
 }
 
 /* After longjmp a variable has its latest value, as it has natively at -O0. */
-static void declare_local(const Symbol *local)
+static void declare_local(Generator *gen, const Symbol *local)
 {
-    bool survives = gen.routine->calls_setjmp && !local->is_invented && !local->is_addressed;
-    put("%s%s %s", c_type(local->type), local->is_volatile || survives ? " volatile" : "",
-        c_local(local));
+    bool survives = gen->routine->calls_setjmp && !local->is_invented && !local->is_addressed;
+    put("%s%s %s", c_type(gen, local->type), local->is_volatile || survives ? " volatile" : "",
+        c_local(gen, local));
 }
 
-static void put_alignment(const Symbol *local)
+static void put_alignment(Generator *gen, const Symbol *local)
 {
     if (local->align)
         put(" __attribute__((aligned(%d)))", local->align);
 }
 
-static void put_signature(const MsvlFunction *function)
+static void put_signature(Generator *gen, const MsvlFunction *function)
 {
     const Type *type = function->symbol->type;
-    put("%s %s(", c_native_result(type), c_variable(function->symbol));
+    put("%s %s(", c_native_result(gen, type), c_variable(gen, function->symbol));
     int count = 0;
     FOR_EACH (parameter, type->parameters)
         if (parameter.passing != PASS_RESULT)
             put("%s%s c2m_parameter%d", count++ ? ", " : "",
-                c_type(parameter.passing ? parameter.type->target : parameter.type),
+                c_type(gen, parameter.passing ? parameter.type->target : parameter.type),
                 parameter_index);
     put("%s)\n", type->is_variadic && count ? ", ..." : "");
     if (type->is_variadic && count)
@@ -96,16 +83,16 @@ static void put_signature(const MsvlFunction *function)
             type->parameters.count - 1);
 }
 
-static void declare_variables(const MsvlFunction *function)
+static void declare_variables(Generator *gen, const MsvlFunction *function)
 {
     const Parameters *parameters = &function->symbol->type->parameters;
     FOR_EACH (variable, function_variables(function)) {
         bool is_parameter = variable_index < parameters->count;
         Passing passing = is_parameter ? parameters->items[variable_index].passing : PASS_PLAIN;
         if (passing == PASS_RESULT)
-            put("%s c2m_parameter0;\n", c_type(variable->type->target));
-        declare_local(variable);
-        put_alignment(variable);
+            put("%s c2m_parameter0;\n", c_type(gen, variable->type->target));
+        declare_local(gen, variable);
+        put_alignment(gen, variable);
         if (is_parameter)
             put(" = %sc2m_parameter%d", passing == PASS_PLAIN ? "" : "&", variable_index);
         else if (type_is_scalar(variable->type) && !variable->is_addressed)
@@ -115,19 +102,19 @@ static void declare_variables(const MsvlFunction *function)
 }
 
 /* The slots are constants at file scope, since the functions of threads precede their owner. */
-static void declare_frame(const Routine *routine)
+static void declare_frame(Generator *gen, const Routine *routine)
 {
     Symbols variables = function_variables(routine->function);
     put("void *c2m_frame[] = {");
     FOR_EACH (variable, variables) {
-        put("(void *)&%s, ", c_local(variable));
-        buffer_printf(&gen.file->code, "#undef %1$s_slot\n#define %1$s_slot %2$d\n",
-                      c_local(variable), variable_index);
+        put("(void *)&%s, ", c_local(gen, variable));
+        buffer_printf(&gen->file->code, "#undef %1$s_slot\n#define %1$s_slot %2$d\n",
+                      c_local(gen, variable), variable_index);
     }
     put("0};\n");
 }
 
-static void put_return(const MsvlFunction *function)
+static void put_return(Generator *gen, const MsvlFunction *function)
 {
     const Parameters *parameters = function ? &function->symbol->type->parameters : NULL;
     if (!function)
@@ -135,64 +122,64 @@ static void put_return(const MsvlFunction *function)
     else if (parameters->count && parameters->items[0].passing == PASS_RESULT)
         put("return c2m_parameter0;\n");
     else if (function->result)
-        put("return %s;\n", c_local(function->result));
+        put("return %s;\n", c_local(gen, function->result));
 }
 
-static void write_routine(const Routine *routine)
+static void write_routine(Generator *gen, const Routine *routine)
 {
     const MsvlFunction *function = routine->function;
     Buffer text = {0};
     Body body;
-    gen.routine = routine;
-    gen.numbers = 0; /* so an edit of one function leaves the other files in the cache */
-    body_open(&body, false, routine->is_concurrent);
-    gen.out = &text;
+    gen->routine = routine;
+    gen->numbers = 0; /* so an edit of one function leaves the other files in the cache */
+    body_open(gen, &body, false, routine->is_concurrent);
+    gen->out = &text;
     if (function)
-        put_signature(function);
+        put_signature(gen, function);
     else
         put("int main(void)\n");
     put("{\n");
     if (function)
-        declare_variables(function);
+        declare_variables(gen, function);
     if (routine->has_threads)
-        declare_frame(routine);
+        declare_frame(gen, routine);
     HOOK(enter, function);
 
-    gen.out = &body.flow.text;
-    lower(routine->body, (Rest){.ending = ENDS_FREELY});
-    body_close(&body, &text);
+    gen->out = &body.flow.text;
+    lower(gen, routine->body, (Rest){.ending = ENDS_FREELY});
+    body_close(gen, &body, &text);
 
     HOOK(leave, function);
     if (function)
-        put_bare_step(NULL);
+        put_bare_step(gen, NULL);
     else
-        put_state(NULL);
+        put_state(gen, NULL);
     HOOK(left, function);
-    put_return(function);
+    put_return(gen, function);
     put("}\n\n");
-    buffer_add(&gen.file->code, text.bytes, text.length);
+    buffer_add(&gen->file->code, text.bytes, text.length);
     buffer_release(&text);
-    gen.body = NULL;
+    gen->body = NULL;
 }
 
 /* The scheduler calls this when all threads are about to leave a state. */
-static void write_tick(void)
+static void write_tick(Generator *gen)
 {
     Body body = {0};
-    gen.body = &body;
-    gen.out = &gen.file->code;
+    gen->body = &body;
+    gen->out = &gen->file->code;
     put("void c2m_tick(void)\n{\n");
-    put_state(NULL);
+    put_state(gen, NULL);
     put("}\n\n");
-    gen.body = NULL;
-    need_source("scheduler.c");
-    need_source("coroutine.c");
+    gen->body = NULL;
+    need_source(gen, "scheduler.c");
+    need_source(gen, "coroutine.c");
 }
 
 /* For each routine, the last one that a static call joins to it or to one before it. */
 static int *find_reach(const Program *program)
 {
-    int *reach = NEW_ARRAY(&lasting, int, program->routines.count);
+    int *reach = NEW_ARRAY(&permanent, int, program->routines.count);
     FOR_EACH (routine, program->routines) {
         FOR_EACH (other, routine->mentioned) {
             bool is_before = other->index < routine->index;
@@ -210,7 +197,7 @@ static int *find_reach(const Program *program)
 
 typedef VEC(CFile *) CFiles;
 
-static CFiles divide(Program *program, int jobs, CFile **file_of)
+static CFiles divide(Generator *gen, Program *program, int jobs, CFile **file_of)
 {
     long total = 0, weight = 0;
     FOR_EACH (routine, program->routines)
@@ -224,22 +211,22 @@ static CFiles divide(Program *program, int jobs, CFile **file_of)
         int index = routine->index;
         if (!index || (routine->function && weight > share &&
                        (reach[index - 1] < index || weight > 3 * share))) {
-            PUSH(&lasting, files, NEW(&lasting, CFile));
+            PUSH(&permanent, files, NEW(&permanent, CFile));
             weight = 0;
         }
         weight += routine->weight;
         file_of[index] = LAST(files);
         if (routine->function)
-            file_claim(LAST(files), program_global(program, routine->function->symbol));
+            file_claim(gen, LAST(files), program_global(program, routine->function->symbol));
     }
     return files;
 }
 
-static Buffer assemble(CFile *file, const char *head)
+static Buffer assemble(Generator *gen, CFile *file, const char *head)
 {
     Buffer text = {0};
     buffer_printf(&text, "#include \"generated.h\"\n%s\n", head);
-    file_write_declarations(file, &text);
+    file_write_declarations(gen, file, &text);
     if (file->startup.length)
         buffer_printf(&text,
                       "static void c2m_complete(void)\n{\n%s}\nC2M_AT_START(c2m_complete);\n",
@@ -250,42 +237,59 @@ static Buffer assemble(CFile *file, const char *head)
     return text;
 }
 
-Buffers generate_c(Program *program, const Hooks *hooks, int jobs, Names *sources)
+CProgram compile_program(const CompileRequest *request)
 {
-    gen = (Generator){.program = program, .sees_states = hooks || program->may_fail};
+    Program *program = request->program;
+    const Hooks *hooks = request->hooks;
+    if (program->too_deep.line) {
+        report_error(program->too_deep, "an expression here nests more than %d levels deep",
+                     MAX_EXPRESSION_DEPTH);
+        return (CProgram){0};
+    }
+    Generator *gen = &(Generator){.program = program, .sees_states = hooks || program->may_fail};
     if (hooks)
-        gen.hooks = *hooks;
-    need_source("run.c");
-    FOR_EACH (source, gen.hooks.sources)
-        need_source(source);
+        gen->hooks = *hooks;
+    need_source(gen, "run.c");
+    FOR_EACH (source, gen->hooks.sources)
+        need_source(gen, source);
 
-    CFile **file_of = NEW_ARRAY(&lasting, CFile *, program->routines.count);
-    CFiles files = divide(program, jobs, file_of);
+    CFile **file_of = NEW_ARRAY(&permanent, CFile *, program->routines.count);
+    CFiles files = divide(gen, program, count_processors(), file_of);
     Buffer head = {0};
-    if (gen.hooks.head)
-        gen.hooks.head(gen.hooks.context, &head);
+    if (gen->hooks.head)
+        gen->hooks.head(gen->hooks.context, &head, gen);
     FOR_EACH (routine, program->routines) {
-        gen.file = file_of[routine->index];
-        write_routine(routine);
+        gen->file = file_of[routine->index];
+        write_routine(gen, routine);
     }
     if (!program->is_sequential)
-        write_tick();
+        write_tick(gen);
     if (program->history) {
-        need_source("history.c");
-        buffer_printf(&gen.file->code, "const int c2m_history_depth = %d;\n", program->history);
+        need_source(gen, "history.c");
+        buffer_printf(&gen->file->code, "const int c2m_history_depth = %d;\n", program->history);
     }
-    if (gen.hooks.tail)
-        gen.hooks.tail(gen.hooks.context, &gen.file->code);
+    if (gen->hooks.tail)
+        gen->hooks.tail(gen->hooks.context, &gen->file->code);
     FOR_EACH (global, program->globals)
-        if (!global->routine && global_is_exported(global))
-            file_claim(LAST(files), global);
+        if (!global->routine && global_is_exported(gen, global))
+            file_claim(gen, LAST(files), global);
 
     FOR_EACH (file, files)
-        file_define_variables(file);
-    Buffers texts = {0};
+        file_define_variables(gen, file);
+    CProgram result = {program, .library_sources = gen->sources};
+    Names flags = compiler_flags(program, request->optimisation);
     FOR_EACH (file, files)
-        PUSH(&lasting, texts, assemble(file, buffer_text(&head)));
+        PUSH(&permanent, result.files, ((CSource){assemble(gen, file, buffer_text(&head)), flags}));
     buffer_release(&head);
-    *sources = gen.sources;
-    return texts;
+    return result;
+}
+
+bool generator_has_left_state(const Generator *gen)
+{
+    return gen->has_left_state;
+}
+
+bool generator_is_in_coroutine(const Generator *gen)
+{
+    return gen->body->is_thread;
 }

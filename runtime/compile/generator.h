@@ -1,5 +1,4 @@
-/* What the parts of the C generator share. There is one generator at a time, because hooks ask it
-   for names without a handle. */
+/* What the parts of the C generator share. */
 #ifndef C2M_GENERATOR_H
 #define C2M_GENERATOR_H
 
@@ -39,12 +38,12 @@ typedef struct Body {
     bool is_concurrent; /* other threads may be running */
 } Body;
 
-typedef struct Generator {
+struct Generator {
     Program *program;
     Hooks hooks;
     bool sees_states; /* hooks or the count of states need each step */
     Names sources;    /* of the runtime library */
-    Map names, taken_names, type_names, homes;
+    Map names, taken_names, type_names, placements;
     int numbers, threads; /* the last number given to a temporary, and to a thread */
     Mask calls_mask;
     bool knows_calls_mask;
@@ -59,66 +58,68 @@ typedef struct Generator {
     int past;                /* how many `prev` enclose the expression being written */
     bool has_left_state;     /* the count of states has moved on, though no store has yet */
     bool logs_reads;
-} Generator;
+};
 
-extern Generator gen;
-
-#define put(...) buffer_printf(gen.out, __VA_ARGS__)
+/* Both use the `gen` of the function that they stand in. */
+#define put(...) buffer_printf(gen->out, __VA_ARGS__)
 
 #define HOOK(name, ...)                                                                            \
-    (gen.hooks.name ? gen.hooks.name(gen.hooks.context, gen.out, __VA_ARGS__) : (void)0)
+    (gen->hooks.name ? gen->hooks.name(gen->hooks.context, gen->out, __VA_ARGS__) : (void)0)
 
 /* generate.c */
-typedef VEC(Buffer) Buffers;
-Buffers generate_c(Program *program, const Hooks *hooks, int jobs, Names *sources);
-void need_source(const char *name);
-void body_open(Body *body, bool is_thread, bool is_concurrent);
-void body_close(Body *body, Buffer *into);
-void put_place(const MsvlStmt *stmt);                     /* as a C string */
-Symbols function_variables(const MsvlFunction *function); /* parameters, RValue and locals */
+void need_source(Generator *gen, const char *name);
+void body_open(Generator *gen, Body *body, bool is_thread, bool is_concurrent);
+void body_close(Generator *gen, Body *body, Buffer *into);
+void put_place(Generator *gen, const MsvlStmt *stmt); /* as a C string */
+
+/* flags.c */
+Names compiler_flags(const Program *program, Name optimisation);
 
 /* declare.c */
-const char *c_type(const Type *type); /* complete in itself, so a name can follow it */
-void need_type(const Type *type);     /* has the file define its structs */
+const char *c_type(Generator *gen,
+                   const Type *type);             /* complete in itself, so a name can follow it */
+void need_type(Generator *gen, const Type *type); /* has the file define its structs */
 const char *c_member(const Field *field);
-const char *c_local(const Symbol *local);
-const char *c_global(const Global *global);
-const char *c_function_type(const Type *function);
-const char *c_native_result(const Type *function);
-bool global_is_exported(const Global *global);
-void file_define_variables(CFile *file); /* those that it uses, and no other file defines */
-void file_claim(CFile *file, Global *global);
-void file_write_declarations(CFile *file, Buffer *out);
+const char *c_local(Generator *gen, const Symbol *local);
+const char *c_global(Generator *gen, const Global *global);
+const char *c_function_type(Generator *gen, const Type *function);
+const char *c_native_result(Generator *gen, const Type *function);
+bool global_is_exported(Generator *gen, const Global *global);
+void file_define_variables(Generator *gen,
+                           CFile *file); /* those that it uses, and no other file defines */
+void file_claim(Generator *gen, CFile *file, Global *global);
+void file_write_declarations(Generator *gen, CFile *file, Buffer *out);
 
 /* expression.c */
-void put_value(const MsvlExpr *expr);
-void put_converted(const MsvlExpr *expr, const Type *type);
-void put_lvalue(const MsvlExpr *lvalue);
-void put_initialiser(const MsvlExpr *expr, const Type *type);
-const char *c_access_type(const MsvlExpr *lvalue);
+void put_value(Generator *gen, const MsvlExpr *expr);
+void put_converted(Generator *gen, const MsvlExpr *expr, const Type *type);
+void put_lvalue(Generator *gen, const MsvlExpr *lvalue);
+void put_initialiser(Generator *gen, const MsvlExpr *expr, const Type *type);
+const char *c_access_type(Generator *gen, const MsvlExpr *lvalue);
 int past_within(const MsvlExpr *lvalue);
 
 /* call.c */
-void put_call(const MsvlExpr *expr);
+void put_call(Generator *gen, const MsvlExpr *expr);
 
 /* step.c */
-void put_state(const MsvlStmt *step);
-void put_bare_step(const MsvlStmt *step);
-void put_store(const MsvlStmt *stmt, const MsvlExpr *target, const MsvlExpr *value);
-void put_wrote(const MsvlStmt *stmt, const MsvlExpr *target, const char *address);
-void lower_step(MsvlStmt *stmt, const Step *step, Rest rest);
+void put_state(Generator *gen, const MsvlStmt *step);
+void put_bare_step(Generator *gen, const MsvlStmt *step);
+void put_store(Generator *gen, const MsvlStmt *stmt, const MsvlExpr *target, const MsvlExpr *value);
+void put_wrote(Generator *gen, const MsvlStmt *stmt, const MsvlExpr *target, const char *address);
+void lower_step(Generator *gen, MsvlStmt *stmt, const Step *step, Rest rest);
 
-/* transput.c */
-void put_output(const MsvlExpr *expr);
-void put_input(const MsvlExpr *target, const char *value);
+/* io.c */
+void put_output(Generator *gen, const MsvlExpr *expr);
+void put_input(Generator *gen, const MsvlExpr *target, const char *value);
 
 /* statement.c */
-void lower(MsvlStmt *stmt, Rest rest);
-void put_end(const MsvlStmt *stmt, Rest rest); /* the statement says that its interval ends */
+void lower(Generator *gen, MsvlStmt *stmt, Rest rest);
+void put_end(Generator *gen, const MsvlStmt *stmt,
+             Rest rest); /* the statement says that its interval ends */
 
 /* threads.c */
-void lower_threads(MsvlStmt *stmt, Rest rest);
-Mask mask_assigned(MsvlStmt *stmt, Mask after); /* by `<==` before the first step */
-void put_gate(MsvlStmt *stmt, Mask pending);    /* before the statement's own reads */
+void lower_threads(Generator *gen, MsvlStmt *stmt, Rest rest);
+Mask mask_assigned(Generator *gen, MsvlStmt *stmt, Mask after); /* by `<==` before the first step */
+void put_gate(Generator *gen, MsvlStmt *stmt, Mask pending); /* before the statement's own reads */
 
 #endif

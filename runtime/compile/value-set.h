@@ -3,7 +3,7 @@
 #ifndef C2M_VALUE_SET_H
 #define C2M_VALUE_SET_H
 
-#include "compile/program.h"
+#include "analyse/program.h"
 
 typedef struct ValueSet ValueSet;
 

@@ -46,7 +46,7 @@ typedef struct Memo {
     Operation operation;
 } Memo;
 
-/* A search for the outlook of a state may try BASE letters, and up to MOST while credit lasts. */
+/* A search for the decision of a state may try BASE letters, and up to MOST while credit lasts. */
 enum { SEARCH_BASE = 4, SEARCH_MOST = 1 << 14, SEARCH_CREDIT = 1 << 20 };
 
 static uint32_t memo_count(uint32_t capacity)
@@ -454,7 +454,7 @@ const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
         !(collect(self) && try_move(self, track, letter, &move)))
         return NULL;
     if (can_end(self, move.to, !move.accepts) == ANSWER_NO)
-        move.outlook = move.accepts ? OUTLOOK_HOLDS : OUTLOOK_FAILS;
+        move.decision = move.accepts ? DECIDED_HOLDS : DECIDED_FAILS;
     Move *slot = automaton_slot(self, move.from, letter);
     *slot = move;
     return slot;

@@ -31,9 +31,9 @@ typedef struct Core {
     uint32_t left, right;
 } Core;
 
-/* What all the continuations of a run have in common. OUTLOOK_OPEN may also mean that the search
+/* What all the continuations of a run have in common. UNDECIDED may also mean that the search
    for the answer was too long. */
-typedef enum Outlook { OUTLOOK_OPEN, OUTLOOK_HOLDS, OUTLOOK_FAILS } Outlook;
+typedef enum Decision { UNDECIDED, DECIDED_HOLDS, DECIDED_FAILS } Decision;
 
 enum { AUTOMATON_TRACKS = 33, AUTOMATON_OBLIGATIONS = 64, AUTOMATON_MOVES = 1 << 12 };
 
@@ -44,11 +44,11 @@ typedef struct Move {
     Letter letter;
     AutomatonState from, to;
     bool is_known;
-    bool accepts;     /* the verdict, if the run ends with this letter */
-    Outlook outlook;  /* the verdict, whether or not it does */
-    uint64_t arising; /* pending in `to`, and not as the same debt as in `from` */
-    uint64_t unmet;   /* pending in `to`, and false if the run ends here */
-    uint64_t broken;  /* pending in `from`, and made false for good */
+    bool accepts;      /* the verdict, if the run ends with this letter */
+    Decision decision; /* the verdict, whether or not it does */
+    uint64_t arising;  /* pending in `to`, and not as the same instance as in `from` */
+    uint64_t unmet;    /* pending in `to`, and false if the run ends here */
+    uint64_t broken;   /* pending in `from`, and made false for good */
 } Move;
 
 /* Several formulas, the tracks, share one table of nodes. An obligation is a CORE_UNTIL whose
@@ -79,7 +79,7 @@ bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count
    call. NULL when the current states alone take half the capacity. */
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
 
-/* False only if no move that the track can ever take has an outlook. */
+/* False only if no move that the track can ever take decides. */
 bool c2m_automaton_may_decide(Automaton *self, int track);
 
 static inline Move *automaton_slot(Automaton *automaton, AutomatonState from, Letter letter)

@@ -1,7 +1,7 @@
-/* The monitor, which steps the automaton inside the user's program and keeps the logbook. It must
+/* The monitor, which steps the automaton inside the user's program and keeps the log. It must
    go unnoticed there: it calls no allocator, keeps no descriptor, handles no signal and leaves
    errno alone. */
-#include "logbook.h"
+#include "monitor-log.h"
 #include "run.h"
 
 #include <errno.h>
@@ -26,7 +26,7 @@ enum {
     for (uint64_t rest_ = (mask), index; rest_ && (index = __builtin_ctzl(rest_), 1);              \
          rest_ &= rest_ - 1)
 
-c2m_Trail c2m_trail;
+c2m_Shadow c2m_shadow;
 unsigned c2m_due = 1;
 unsigned long c2m_cause;
 bool c2m_may_decide;
@@ -39,8 +39,8 @@ typedef struct Sample {
     c2m_Reading reading;
 } Sample;
 
-static Logbook *logbook;
-static Findings *found;
+static MonitorLog *monitor_log;
+static Result *found;
 static Automaton *automaton;
 static char *own_stack;
 static bool is_following, is_timed, has_fed;
@@ -49,7 +49,7 @@ static bool *is_first_process; /* in a page that any kind of fork wipes */
 static uint64_t max_states;
 
 static Letter events;
-static uint64_t blamed[2], culprit_points[LOGBOOK_SIGNALS];
+static uint64_t blamed[2], culprit_points[LOG_SIGNALS];
 static c2m_Reading previous;
 static Letter logged_ahead; /* changes of the current state that c2m_foresee has logged */
 
@@ -76,8 +76,8 @@ static void stop_following(Ending ending, uint64_t point)
     is_following = false;
     if (!is_first_reason)
         return;
-    uint64_t states = c2m_trail.states > found->states ? c2m_trail.states : found->states;
-    trail_moment(&found->stop, &c2m_trail, point, states - (states > 0));
+    uint64_t states = c2m_shadow.states > found->states ? c2m_shadow.states : found->states;
+    shadow_backtrace(&found->stop, &c2m_shadow, point, states - (states > 0));
     found->ending = ending;
 }
 
@@ -121,7 +121,7 @@ static uint64_t point_of(const Sample *sample, unsigned signal)
 
 static inline void log_change(const Sample *sample, unsigned signal, bool has_value, uint64_t value)
 {
-    Change *change = &found->changes[found->change_count % LOGBOOK_CHANGES];
+    Change *change = &found->changes[found->change_count % LOG_CHANGES];
     if (change->is_set)
         found->earlier[change->signal] = *change;
     *change = (Change){sample->state, value, point_of(sample, signal), signal, has_value, true};
@@ -149,20 +149,20 @@ static inline __attribute__((always_inline)) Letter log_changes(const Sample *sa
 
 /* The step behind the changes of these atoms. A call or return follows the store of its state,
    so it is the later step of the two. */
-static inline void note_moment(Moment *moment, const Sample *sample, Letter atoms)
+static inline void note_backtrace(Backtrace *backtrace, const Sample *sample, Letter atoms)
 {
     if (atoms & sample->events)
         atoms &= sample->events;
     uint64_t point = atoms ? point_of(sample, __builtin_ctzl(atoms)) : sample->point;
-    trail_moment(moment, &c2m_trail, point, sample->state);
+    shadow_backtrace(backtrace, &c2m_shadow, point, sample->state);
 }
 
-static Letter decisive_atoms(Outlook outlook, Letter letter)
+static Letter decisive_atoms(Decision decision, Letter letter)
 {
     Letter decisive = 0;
     for (int atom = 0; atom < C2M_ATOMS; atom++) {
         const Move *move = move_of(0, letter ^ (Letter)1 << atom);
-        if (move && move->outlook != outlook)
+        if (move && move->decision != decision)
             decisive |= (Letter)1 << atom;
     }
     return decisive;
@@ -170,10 +170,10 @@ static Letter decisive_atoms(Outlook outlook, Letter letter)
 
 static void explain(const Sample *sample, Move move, Letter changed)
 {
-    found->decisive = decisive_atoms(move.outlook, move.letter);
+    found->decisive = decisive_atoms(move.decision, move.letter);
     if (changed & found->decisive || is_timed)
         changed &= found->decisive;
-    note_moment(&found->decision, sample, changed);
+    note_backtrace(&found->decided_at, sample, changed);
     found->unmet = move.broken;
     found->choices_to_decision = found->choice_count;
     atomic_signal_fence(memory_order_seq_cst);
@@ -182,10 +182,10 @@ static void explain(const Sample *sample, Move move, Letter changed)
 __attribute__((noinline)) static void decide(const Sample *sample, Move move, Letter changed)
 {
     explain(sample, move, changed);
-    found->outlook = move.outlook;
-    if (move.outlook != OUTLOOK_FAILS)
+    found->decision = move.decision;
+    if (move.decision != DECIDED_FAILS)
         return;
-    if (!logbook->plan.has_choices)
+    if (!monitor_log->plan.has_choices)
         stop_program(ENDING_DECIDED, sample->point);
 
     /* The branch is a counterexample only if it has a model, so it runs on for a while. */
@@ -197,7 +197,7 @@ static inline void note_origins(const Sample *sample, uint64_t obligations, Lett
 {
     Letter risen = changed & sample->reading.letter;
     EACH_BIT (obligation, obligations)
-        note_moment(&found->origins[obligation], sample, risen ? risen : changed);
+        note_backtrace(&found->origins[obligation], sample, risen ? risen : changed);
 }
 
 /* Returns whether the track has changed its state. */
@@ -206,7 +206,7 @@ static inline bool advance(int track, const Sample *sample, Letter changed)
     uint64_t bit = 1UL << track;
     const Move *move = move_of(track, sample->reading.letter);
     found->accepted = move && move->accepts ? found->accepted | bit : found->accepted & ~bit;
-    if (!move || move->outlook != OUTLOOK_OPEN) {
+    if (!move || move->decision != UNDECIDED) {
         found->decided |= bit;
         if (track == 0 && move)
             decide(sample, *move, changed);
@@ -226,10 +226,10 @@ static inline bool advance(int track, const Sample *sample, Letter changed)
 /* Returns whether the automaton has changed its state. */
 static inline __attribute__((always_inline)) bool feed(const Sample *sample)
 {
-    if (found->ending || found->outlook == OUTLOOK_FAILS)
+    if (found->ending || found->decision == DECIDED_FAILS)
         return false;
     found->states = sample->state + 1;
-    found->foreseen = OUTLOOK_OPEN;
+    found->foreseen = UNDECIDED;
     Letter changed = log_changes(sample) | logged_ahead;
     logged_ahead = 0;
     if (!changed && !is_timed && has_fed)
@@ -323,7 +323,7 @@ static inline bool can_follow(uint64_t point)
 unsigned c2m_observe(unsigned long point, unsigned long states)
 {
     if (max_states && states > max_states) {
-        c2m_trail.states = max_states;
+        c2m_shadow.states = max_states;
         stop_program(ENDING_MAX_STATES, point);
     }
     c2m_due >>= 1;
@@ -341,19 +341,19 @@ unsigned c2m_observe(unsigned long point, unsigned long states)
 
 void c2m_foresee(unsigned long states)
 {
-    if (is_busy || !can_follow(c2m_cause) || found->outlook != OUTLOOK_OPEN || c2m_hidden)
+    if (is_busy || !can_follow(c2m_cause) || found->decision != UNDECIDED || c2m_hidden)
         return;
     Sample sample;
     is_busy = true;
     open_sample(&sample, c2m_cause, states);
     read_sample(&sample);
-    found->foreseen = OUTLOOK_OPEN;
+    found->foreseen = UNDECIDED;
     const Move *move = move_of(0, sample.reading.letter);
-    if (move && move->outlook != OUTLOOK_OPEN && !has_backlog()) {
-        Outlook outlook = move->outlook;
+    if (move && move->decision != UNDECIDED && !has_backlog()) {
+        Decision decision = move->decision;
         logged_ahead |= log_changes(&sample);
         explain(&sample, *move, logged_ahead);
-        found->foreseen = outlook;
+        found->foreseen = decision;
     }
     is_busy = false;
 }
@@ -361,7 +361,7 @@ void c2m_foresee(unsigned long states)
 static void foresee_nothing(void)
 {
     if (is_following)
-        found->foreseen = OUTLOOK_OPEN;
+        found->foreseen = UNDECIDED;
 }
 
 void c2m_event(int atom, unsigned long point)
@@ -403,8 +403,8 @@ void c2m_exiting(unsigned long point)
     if (is_busy)
         stop_following(ENDING_HANDLER, point);
     /* No step has followed the return of an exit handler, so its last state is still to come. */
-    if (events || (c2m_trail.resumed == c2m_trail.states && !c2m_hidden))
-        c2m_observe(point, ++c2m_trail.states);
+    if (events || (c2m_shadow.resumed == c2m_shadow.states && !c2m_hidden))
+        c2m_observe(point, ++c2m_shadow.states);
     feed_backlog();
     stop_following(ENDING_EXIT, point);
 }
@@ -414,24 +414,26 @@ int c2m_choose(int branches, int line)
     if (!is_following)
         return 0;
     int made = found->choice_count;
-    bool is_refuted = found->outlook == OUTLOOK_FAILS;
-    if (found->outlook == OUTLOOK_HOLDS)
-        stop_program(ENDING_DECIDED, trail_point(&c2m_trail));
-    if (made >= logbook->dictated && made >= (is_refuted ? LOGBOOK_CHOICES : logbook->choice_limit))
-        stop_program(ENDING_MAX_CHOICES, trail_point(&c2m_trail));
-    int taken = made < logbook->dictated ? logbook->choices[made].taken : 0;
-    logbook->choices[found->choice_count++] = (Choice){c2m_trail.states, line, branches, taken};
+    bool is_refuted = found->decision == DECIDED_FAILS;
+    if (found->decision == DECIDED_HOLDS)
+        stop_program(ENDING_DECIDED, shadow_point(&c2m_shadow));
+    if (made >= monitor_log->dictated &&
+        made >= (is_refuted ? LOG_CHOICES : monitor_log->choice_limit))
+        stop_program(ENDING_MAX_CHOICES, shadow_point(&c2m_shadow));
+    int taken = made < monitor_log->dictated ? monitor_log->choices[made].taken : 0;
+    monitor_log->choices[found->choice_count++] =
+        (Choice){c2m_shadow.states, line, branches, taken};
     return taken;
 }
 
 void c2m_no_model(void)
 {
-    stop_following(ENDING_NO_MODEL, trail_point(&c2m_trail));
+    stop_following(ENDING_NO_MODEL, shadow_point(&c2m_shadow));
 }
 
 static void before_fork(void)
 {
-    c2m_forking(trail_point(&c2m_trail));
+    c2m_forking(shadow_point(&c2m_shadow));
 }
 
 static void *reserve(size_t size)
@@ -443,8 +445,8 @@ static void *reserve(size_t size)
 
 static void build_automaton(void *is_built)
 {
-    const Plan *plan = &logbook->plan;
-    AutomatonState states[LOGBOOK_FORMULAS];
+    const Plan *plan = &monitor_log->plan;
+    AutomatonState states[LOG_FORMULAS];
     *(bool *)is_built =
         c2m_automaton_compile(automaton, plan->formulas, plan->formula_count, states);
     for (int i = 0; i < plan->track_count; i++)
@@ -454,18 +456,18 @@ static void build_automaton(void *is_built)
     c2m_may_decide = c2m_automaton_may_decide(automaton, 0);
 }
 
-/* Without its logbook the monitor stays idle, and `c2m verify` reports that it never started. */
-static bool open_logbook(void)
+/* Without its log the monitor stays idle, and `c2m verify` reports that it never started. */
+static bool open_log(void)
 {
-    const char *number = getenv(LOGBOOK_VARIABLE);
+    const char *number = getenv(LOG_VARIABLE);
     if (!number)
         return false;
     int file = (int)strtol(number, NULL, 10), access = PROT_READ | PROT_WRITE;
-    unsetenv(LOGBOOK_VARIABLE);
-    void *trail = mmap(&c2m_trail, sizeof c2m_trail, access, MAP_SHARED | MAP_FIXED, file, 0);
-    logbook = mmap(NULL, sizeof *logbook, access, MAP_SHARED, file, sizeof c2m_trail);
+    unsetenv(LOG_VARIABLE);
+    void *shadow = mmap(&c2m_shadow, sizeof c2m_shadow, access, MAP_SHARED | MAP_FIXED, file, 0);
+    monitor_log = mmap(NULL, sizeof *monitor_log, access, MAP_SHARED, file, sizeof c2m_shadow);
     close(file);
-    return trail != MAP_FAILED && logbook != MAP_FAILED;
+    return shadow != MAP_FAILED && monitor_log != MAP_FAILED;
 }
 
 __attribute__((constructor(101))) static void start(void)
@@ -474,13 +476,13 @@ __attribute__((constructor(101))) static void start(void)
     void *memory = reserve(c2m_automaton_size(NODES)), *stack = reserve(STACK_BYTES);
     is_first_process = reserve(1);
     if (memory && stack && is_first_process && pthread_atfork(before_fork, NULL, NULL) == 0 &&
-        open_logbook()) {
+        open_log()) {
         madvise(is_first_process, 1, MADV_WIPEONFORK);
         *is_first_process = true;
-        found = &logbook->findings;
-        max_states = logbook->plan.max_states;
-        is_timed = logbook->plan.is_timed;
-        all_tracks = (1UL << logbook->plan.track_count) - 1;
+        found = &monitor_log->result;
+        max_states = monitor_log->plan.max_states;
+        is_timed = monitor_log->plan.is_timed;
+        all_tracks = (1UL << monitor_log->plan.track_count) - 1;
         automaton = c2m_automaton_new(memory, NODES);
         own_stack = (char *)stack + STACK_BYTES;
         bool is_built;
@@ -496,5 +498,5 @@ __attribute__((constructor(101))) static void start(void)
 /* This runs after the program's exit handlers. */
 __attribute__((destructor(101))) static void finish(void)
 {
-    c2m_exiting(trail_point(&c2m_trail));
+    c2m_exiting(shadow_point(&c2m_shadow));
 }

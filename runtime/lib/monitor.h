@@ -25,15 +25,15 @@ enum {
 };
 
 /* How far the program has come. `c2m verify` shares this memory, so it outlasts a crash. */
-typedef struct __attribute__((aligned(4096))) c2m_Trail {
+typedef struct __attribute__((aligned(4096))) c2m_Shadow {
     unsigned long states;  /* as of the last call or return */
     unsigned long resumed; /* the same, when a possible callback last returned */
     unsigned depth;        /* the number of calls under way */
     unsigned last;         /* the site of the last step of `main`, once that returns */
     unsigned calls[C2M_CALLS];
-} c2m_Trail;
+} c2m_Shadow;
 
-extern c2m_Trail c2m_trail;
+extern c2m_Shadow c2m_shadow;
 extern unsigned c2m_due;        /* bit 0: the current state; bit 1: the next */
 extern unsigned long c2m_cause; /* the point of the last store that made this state due, or 0 */
 
@@ -93,13 +93,13 @@ int *c2m_errno(void) __asm__("__errno_location");
 
 #define C2M_HERE(site) C2M_POINT(c2m_depth, site)
 #define C2M_CALLER_OR(site)                                                                        \
-    (c2m_depth && c2m_trail.calls[(c2m_depth - 1) % C2M_CALLS]                                     \
-         ? C2M_POINT(c2m_depth - 1, c2m_trail.calls[(c2m_depth - 1) % C2M_CALLS])                  \
+    (c2m_depth && c2m_shadow.calls[(c2m_depth - 1) % C2M_CALLS]                                    \
+         ? C2M_POINT(c2m_depth - 1, c2m_shadow.calls[(c2m_depth - 1) % C2M_CALLS])                 \
          : C2M_HERE(site))
 
 #if C2M_SEQUENTIAL
 #define C2M_ENTER                                                                                  \
-    const unsigned c2m_depth = c2m_trail.depth;                                                    \
+    const unsigned c2m_depth = c2m_shadow.depth;                                                   \
     __attribute__((unused)) unsigned long c2m_quiet = 0;                                           \
     __attribute__((unused)) unsigned c2m_soon = 0, c2m_last = 0
 #else
@@ -109,8 +109,8 @@ __attribute__((unused)) static unsigned c2m_last;
 #endif
 
 #if C2M_EVERY_STATE
-#define C2M_STATE(site) c2m_observe(C2M_HERE(site), ++c2m_trail.states)
-#define C2M_STATES c2m_trail.states
+#define C2M_STATE(site) c2m_observe(C2M_HERE(site), ++c2m_shadow.states)
+#define C2M_STATES c2m_shadow.states
 #define C2M_TOUCH (void)0
 #define C2M_PAUSE (void)0
 #define C2M_RESUME (void)0
@@ -124,15 +124,15 @@ __attribute__((unused)) static unsigned c2m_last;
             c2m_soon |= C2M_TIMED * 2 * c2m_observe(C2M_HERE(site), C2M_STATES);                   \
         c2m_soon >>= 1;                                                                            \
     } while (0)
-#define C2M_STATES (c2m_trail.states + c2m_quiet)
+#define C2M_STATES (c2m_shadow.states + c2m_quiet)
 #define C2M_TOUCH (c2m_soon |= 1, c2m_due |= 1)
-#define C2M_PAUSE (c2m_trail.states += c2m_quiet, c2m_quiet = 0)
+#define C2M_PAUSE (c2m_shadow.states += c2m_quiet, c2m_quiet = 0)
 #define C2M_RESUME (c2m_quiet = 0, c2m_soon = c2m_due & 3)
 #endif
 
 #define C2M_CALL(site)                                                                             \
-    (C2M_PAUSE, c2m_trail.calls[c2m_depth % C2M_CALLS] = (site), c2m_trail.depth = c2m_depth + 1)
-#define C2M_CALLED (c2m_trail.depth = c2m_depth, C2M_RESUME)
+    (C2M_PAUSE, c2m_shadow.calls[c2m_depth % C2M_CALLS] = (site), c2m_shadow.depth = c2m_depth + 1)
+#define C2M_CALLED (c2m_shadow.depth = c2m_depth, C2M_RESUME)
 #define C2M_EVENT(atom, point) (C2M_PAUSE, c2m_event(atom, point), C2M_RESUME)
 #define C2M_BLAME(atoms, operands, point) (c2m_blame(atoms, operands, point), C2M_TOUCH)
 

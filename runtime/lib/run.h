@@ -61,7 +61,7 @@ void c2m_recall(const char *place, void *value, const void *at, c2m_size size, i
 /* thread-local.c */
 void c2m_set_for_new_threads(const void *variable, c2m_size size);
 
-/* transput.c */
+/* io.c */
 void c2m_output_integer(unsigned __int128 value, int is_signed);
 long c2m_input_integer(const char *place);
 long double c2m_input_real(const char *place);

@@ -1,6 +1,6 @@
 #include "link/elf-file.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 #include <ar.h>
@@ -53,23 +53,25 @@ static Name string_at(Elf *elf, size_t table, size_t offset)
 }
 
 /* The section holds each unit's text and a NUL. */
-static bool add_units(Binary *binary, const Section *section, Name path, Standing standing)
+static bool add_units(Binary *binary, const Section *section, Name path, Provenance provenance)
 {
     if (section->header.sh_flags & SHF_COMPRESSED && elf_compress(section->handle, 0, 0) < 0)
         return false;
     const Elf_Data *data = elf_getdata(section->handle, NULL);
     if (!data || !data->d_buf)
         return false;
-    const char *text = arena_copy(&lasting, data->d_buf, data->d_size), *end = text + data->d_size;
+    const char *text = arena_copy(&permanent, data->d_buf, data->d_size),
+               *end = text + data->d_size;
     for (int count = 0; text < end; text += strlen(text) + 1)
         if (*text) {
             Name label = intern_printf("%s(unit %d)", path, ++count);
-            PUSH(&lasting, binary->units, ((EmbeddedText){label, text, strlen(text), standing}));
+            PUSH(&permanent, binary->units,
+                 ((EmbeddedText){label, text, strlen(text), provenance}));
         }
     return true;
 }
 
-static bool read_units(Binary *binary, Elf *elf, Name path, Standing standing)
+static bool read_units(Binary *binary, Elf *elf, Name path, Provenance provenance)
 {
     size_t names;
     if (elf_getshdrstrndx(elf, &names) != 0)
@@ -77,7 +79,7 @@ static bool read_units(Binary *binary, Elf *elf, Name path, Standing standing)
     for (Section section = {.elf = elf}; next_section(&section);) {
         const char *name = elf_strptr(elf, names, section.header.sh_name);
         if (name && strcmp(name, units_section) == 0 &&
-            !add_units(binary, &section, path, standing))
+            !add_units(binary, &section, path, provenance))
             return false;
     }
     return true;
@@ -94,7 +96,7 @@ static void add_folders(Module *module, const char *list)
         for (int i = 0; i < COUNT_OF(origins); i++)
             if (starts_with(folder, origins[i]))
                 folder = intern_printf("%s%s", home, folder + strlen(origins[i]));
-        PUSH(&lasting, module->folders, folder);
+        PUSH(&permanent, module->folders, folder);
     }
 }
 
@@ -107,7 +109,7 @@ static bool read_dynamic(Module *module, const Section *section)
     GElf_Dyn entry;
     for (int i = 0; gelf_getdyn(data, i, &entry) && entry.d_tag != DT_NULL; i++) {
         if (entry.d_tag == DT_NEEDED)
-            PUSH(&lasting, module->needed, string_at(section->elf, strings, entry.d_un.d_val));
+            PUSH(&permanent, module->needed, string_at(section->elf, strings, entry.d_un.d_val));
         else if (entry.d_tag == DT_SONAME)
             module->soname = string_at(section->elf, strings, entry.d_un.d_val);
         else if (entry.d_tag == DT_RUNPATH || entry.d_tag == DT_RPATH)
@@ -127,14 +129,15 @@ static void read_exports(Map *exports, const Section *symbols, bool is_symbolic)
         if (symbol.st_shndx == SHN_UNDEF || GELF_ST_BIND(symbol.st_info) == STB_LOCAL)
             continue;
         bool is_bound = is_symbolic || GELF_ST_VISIBILITY(symbol.st_other) == STV_PROTECTED;
-        map_put(&lasting, exports, string_at(symbols->elf, symbols->header.sh_link, symbol.st_name),
+        map_put(&permanent, exports,
+                string_at(symbols->elf, symbols->header.sh_link, symbol.st_name),
                 is_bound ? &bound : &plain);
     }
 }
 
 static Module *read_module(Elf *elf, Name path)
 {
-    Module *module = NEW(&lasting, Module);
+    Module *module = NEW(&permanent, Module);
     module->path = path;
     module->soname = intern(path_base(path));
     bool is_symbolic = false;
@@ -196,7 +199,7 @@ static void read_wanted(Map *wanted, const Section *relocations)
     for (int i = 0; gelf_getrela(data, i, &relocation); i++)
         if (GELF_R_SYM(relocation.r_info) &&
             gelf_getsym(table, (int)GELF_R_SYM(relocation.r_info), &symbol))
-            map_put(&lasting, wanted,
+            map_put(&permanent, wanted,
                     string_at(symbols.elf, symbols.header.sh_link, symbol.st_name), wanted);
 }
 
@@ -207,7 +210,7 @@ void binary_symbols(Name path, Map *defined, Map *wanted)
     if (elf_kind(elf) == ELF_K_AR) {
         size_t count;
         for (Elf_Arsym *symbol = elf_getarsym(elf, &count); symbol && symbol->as_name; symbol++)
-            map_put(&lasting, defined, intern(symbol->as_name), defined);
+            map_put(&permanent, defined, intern(symbol->as_name), defined);
     } else if (elf_kind(elf) == ELF_K_ELF) {
         for (Section section = {.elf = elf}; next_section(&section);)
             if (section.header.sh_type == SHT_DYNSYM)

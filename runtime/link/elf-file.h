@@ -8,7 +8,7 @@ typedef struct EmbeddedText {
     Name label; /* for messages */
     const char *bytes;
     size_t length;
-    Standing standing;
+    Provenance provenance;
 } EmbeddedText;
 
 typedef struct Binary {

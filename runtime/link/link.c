@@ -2,7 +2,7 @@
    with a cast where a unit believed in another type, and adds the statements that start it. */
 #include "link/linker.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 #include <stdlib.h>
@@ -21,7 +21,7 @@ static void add_once(Names *names, Name name)
     FOR_EACH (listed, *names)
         if (listed == name)
             return;
-    PUSH(&lasting, *names, name);
+    PUSH(&permanent, *names, name);
 }
 
 /* The libraries that every program gets, and the sanitizers, whose checks are not translated. */
@@ -63,14 +63,14 @@ static bool open_libraries(Linker *linker)
     FOR_EACH (folder, linker->request->folders)
         add_once(&linker->native.folders, path_absolute(folder));
     FOR_EACH (library, linker->request->libraries)
-        PUSH(&lasting, linker->native.libraries, library);
+        PUSH(&permanent, linker->native.libraries, library);
     VEC(Module *) modules = {0};
     Map given = {0};
     FOR_EACH (unit, linker->units)
         if (unit->module && (!modules.count || LAST(modules) != unit->module)) {
-            PUSH(&lasting, modules, unit->module);
+            PUSH(&permanent, modules, unit->module);
             unit->module->order = unit->module == linker->main->module ? 0 : modules.count;
-            map_put(&lasting, &given, intern(path_base(unit->module->soname)), unit);
+            map_put(&permanent, &given, intern(path_base(unit->module->soname)), unit);
         }
     FOR_EACH (module, modules)
         add_needed(linker, module, &given);
@@ -81,14 +81,14 @@ static void index_definitions(Linker *linker)
 {
     FOR_EACH (unit, linker->units)
         FOR_EACH (definition, unit->definitions) {
-            map_put(&lasting, &linker->definitions, definition->global.symbol, definition);
+            map_put(&permanent, &linker->definitions, definition->global.symbol, definition);
             if (!definition_is_public(definition))
                 continue;
             Name name = symbol_link_name(definition->global.symbol);
             if (!map_get(&linker->offers, name))
-                map_put(&lasting, &linker->offers, name, NEW(&lasting, Definitions));
+                map_put(&permanent, &linker->offers, name, NEW(&permanent, Definitions));
             Definitions *offers = map_get(&linker->offers, name);
-            PUSH(&lasting, *offers, definition);
+            PUSH(&permanent, *offers, definition);
         }
 }
 
@@ -107,7 +107,7 @@ static Symbol *target_of(Rebinding *rebinding, Symbol *symbol)
     Symbol *target = map_get(&rebinding->targets, symbol);
     if (!target) {
         target = reach_target(rebinding->linker, rebinding->unit, symbol);
-        map_put(&lasting, &rebinding->targets, symbol, target);
+        map_put(&permanent, &rebinding->targets, symbol, target);
     }
     return target;
 }
@@ -132,12 +132,12 @@ static Type *row_of(Rebinding *rebinding, Type *array)
     if (row)
         return row;
     row = type_struct(intern("row$"));
-    Field *at = NEW(&lasting, Field);
+    Field *at = NEW(&permanent, Field);
     *at = (Field){.name = intern("at"), .c_name = intern("at"), .type = array};
-    PUSH(&lasting, row->record->members, at);
+    PUSH(&permanent, row->record->members, at);
     row->record->is_row = true;
     record_lay_out(row->record);
-    map_put(&lasting, &rebinding->rows, array, row);
+    map_put(&permanent, &rebinding->rows, array, row);
     return row;
 }
 
@@ -225,7 +225,7 @@ static MsvlGlobals rebind_globals(Linker *linker)
             if (definition->is_reached) {
                 relocate(&rebinding, &definition->global.symbol->origin);
                 msvl_walk_global(&definition->global, &rebinding.visitor);
-                PUSH(&lasting, globals, &definition->global);
+                PUSH(&permanent, globals, &definition->global);
             }
     }
     return globals;
@@ -245,7 +245,7 @@ static MsvlStmt *start_call(Symbol *function)
         Type *wanted = function->type->parameters.items[i].type;
         if ((wanted->kind == TY_POINTER) != (argument->type->kind == TY_POINTER))
             argument = msvl_expr(MX_CAST, wanted, argument, NULL);
-        PUSH(&lasting, call->arguments, argument);
+        PUSH(&permanent, call->arguments, argument);
     }
     return msvl_assign(MS_CALL, NULL, call, function->origin);
 }
@@ -257,14 +257,14 @@ static MsvlStmt *call_at_exit(Linker *linker, Symbol *function)
     if (!atexit) {
         Parameters parameters = {0};
         Type *handler = type_function(type_basic(TY_VOID), (Parameters){0}, false);
-        PUSH(&lasting, parameters, ((Parameter){.type = type_pointer(handler)}));
+        PUSH(&permanent, parameters, ((Parameter){.type = type_pointer(handler)}));
         atexit =
             symbol_new(name, type_function(type_basic(TY_INT), parameters, false), LINK_EXTERNAL);
         atexit->is_library = true;
-        map_put(&lasting, &linker->natives, name, atexit);
+        map_put(&permanent, &linker->natives, name, atexit);
     }
     MsvlExpr *call = msvl_expr(MX_CALL, atexit->type->target, msvl_name(atexit), NULL);
-    PUSH(&lasting, call->arguments, msvl_name(function));
+    PUSH(&permanent, call->arguments, msvl_name(function));
     return msvl_assign(MS_CALL, NULL, call, function->origin);
 }
 
@@ -291,14 +291,14 @@ static void add_hooks(Linker *linker, MsvlStmts *start, bool are_destructors)
             Symbol *symbol = definition->global.symbol;
             int *priority = are_destructors ? &symbol->destructor : &symbol->constructor;
             if (*priority && definition->is_reached)
-                PUSH(&lasting, hooks,
+                PUSH(&permanent, hooks,
                      ((Hook){symbol, unit_module_order(unit), *priority, hooks.count}));
             *priority = 0;
         }
     if (hooks.count)
         qsort(hooks.items, (size_t)hooks.count, sizeof(Hook), compare_hooks);
     FOR_EACH (hook, hooks)
-        PUSH(&lasting, *start,
+        PUSH(&permanent, *start,
              are_destructors ? call_at_exit(linker, hook.function) : start_call(hook.function));
 }
 
@@ -311,10 +311,10 @@ static void settle_linkage(const Linker *linker)
             Symbol *symbol = definition->global.symbol;
             if (!definition->is_reached || symbol->linkage != LINK_EXTERNAL)
                 continue;
-            PUSH(&lasting, all, symbol);
+            PUSH(&permanent, all, symbol);
             Name name = symbol_link_name(symbol);
             if (reach_lookup(linker, linker->main, name) != definition)
-                PUSH(&lasting, outranked, symbol);
+                PUSH(&permanent, outranked, symbol);
             FOR_EACH (offer, linker_offers(linker, name)) {
                 const Symbol *other = offer->global.symbol;
                 int align = other->align ? other->align : type_align(other->type);
@@ -340,8 +340,8 @@ static MsvlEnumerators merged_enumerators(const Linker *linker)
             const MsvlEnumerator *known = map_get(&first, own->name);
             if (known && (known->value == own->value || map_get(&disputed, own->name)))
                 continue;
-            map_put(&lasting, known ? &disputed : &first, own->name, own);
-            PUSH(&lasting, merged, *own);
+            map_put(&permanent, known ? &disputed : &first, own->name, own);
+            PUSH(&permanent, merged, *own);
         }
     }
     return merged;
@@ -367,12 +367,12 @@ MsvlFile *link_program(const LinkRequest *request)
     MsvlStmts start = {0};
     add_hooks(&linker, &start, true);
     add_hooks(&linker, &start, false);
-    PUSH(&lasting, start,
+    PUSH(&permanent, start,
          start_call(reach_target(&linker, linker.main, linker.main->main->global.symbol)));
     settle_linkage(&linker);
 
     const MsvlFile *first = linker.main->file;
-    MsvlFile *program = NEW(&lasting, MsvlFile);
+    MsvlFile *program = NEW(&permanent, MsvlFile);
     *program = (MsvlFile){.kind = MSVL_PROGRAM,
                           .dialect = first->dialect,
                           .source = first->source,

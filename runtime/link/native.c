@@ -3,7 +3,7 @@
 #include "link/native.h"
 
 #include "link/elf-file.h"
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 #include "support/process.h"
 
@@ -23,12 +23,12 @@ static bool ask_linker(Native *native)
     static const char *const start[] = {"gcc", "-shared", "-o", "/dev/null", "-Wl,--trace"};
     Names command = {0};
     for (int i = 0; i < COUNT_OF(start); i++)
-        PUSH(&lasting, command, start[i]);
+        PUSH(&permanent, command, start[i]);
     FOR_EACH (folder, native->folders)
-        PUSH(&lasting, command, intern_printf("-L%s", folder));
+        PUSH(&permanent, command, intern_printf("-L%s", folder));
     FOR_EACH (library, native->libraries)
-        PUSH(&lasting, command, intern_printf("-l%s", library));
-    PUSH(&lasting, command, "-lm");
+        PUSH(&permanent, command, intern_printf("-l%s", library));
+    PUSH(&permanent, command, "-lm");
 
     native->is_complete = true;
     Buffer files = {0}, errors = {0};
@@ -47,7 +47,7 @@ static bool ask_linker(Native *native)
         Name path = intern_bytes(line, length);
         if (!map_get(&seen, path))
             binary_symbols(path, &native->defined, &native->wanted);
-        map_put(&lasting, &seen, path, native);
+        map_put(&permanent, &seen, path, native);
     }
     buffer_release(&files);
     buffer_release(&errors);
@@ -57,7 +57,7 @@ static bool ask_linker(Native *native)
 bool native_open(Native *native)
 {
     for (int i = 0; i < COUNT_OF(made_by_the_linker); i++)
-        map_put(&lasting, &native->defined, intern(made_by_the_linker[i]), native);
+        map_put(&permanent, &native->defined, intern(made_by_the_linker[i]), native);
     void *libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
     struct link_map *loaded;
     if (native->libraries.count || !libc || dlinfo(libc, RTLD_DI_LINKMAP, &loaded) != 0)

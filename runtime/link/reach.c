@@ -3,7 +3,7 @@
 #include "link/linker.h"
 
 #include "msvl/calls.h"
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 typedef struct Reach {
@@ -104,7 +104,7 @@ static void add(Reach *reach, Definition *definition)
     definition->first_use = reach->use;
     const Symbol *symbol = definition->global.symbol;
     if (!symbol->rejection) {
-        PUSH(&lasting, reach->reached, definition);
+        PUSH(&permanent, reach->reached, definition);
         return;
     }
     report_error(unit_shown_place(definition->unit, symbol->rejection->place),
@@ -164,12 +164,12 @@ static void use_native(Reach *reach, Symbol *symbol)
     Name name = symbol_link_name(symbol);
     Symbol *shared = map_get(&linker->natives, name);
     if (!shared) {
-        shared = NEW(&lasting, Symbol);
+        shared = NEW(&permanent, Symbol);
         *shared = *symbol;
         shared->linkage = LINK_EXTERNAL;
         shared->is_library = true;
         shared->is_defined = false;
-        map_put(&lasting, &linker->natives, name, shared);
+        map_put(&permanent, &linker->natives, name, shared);
     }
     structs_relate(&linker->structs, shared->type, symbol->type);
     if (symbol_is_function(symbol) && !is_prototyped(shared))
@@ -177,7 +177,7 @@ static void use_native(Reach *reach, Symbol *symbol)
     shared->is_weak &= symbol->is_weak;
     if (symbol->is_weak || map_get(&reach->reported, name) || native_defines(&linker->native, name))
         return;
-    map_put(&lasting, &reach->reported, name, symbol);
+    map_put(&permanent, &reach->reported, name, symbol);
     Definitions rivals = select_candidates(linker, name);
     if (rivals.count > 1)
         report_ambiguous(reach, symbol, rivals);
@@ -229,7 +229,7 @@ static void use(Reach *reach, const Unit *unit, Symbol *symbol)
     Linker *linker = reach->linker;
     if (symbol->linkage == LINK_NONE || map_get(&reach->seen, symbol))
         return;
-    map_put(&lasting, &reach->seen, symbol, symbol);
+    map_put(&permanent, &reach->seen, symbol, symbol);
     if (!map_get(&linker->definitions, symbol))
         check_unwrapped(reach, symbol);
     Symbol *last = symbol;
@@ -308,7 +308,7 @@ static void warn_of_shadowed(const Linker *linker, const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
     if (linker->holds_several_programs || !definition->is_reached || definition->unit->module ||
-        definition->unit->standing == UNIT_NAMED || !definition_is_public(definition) ||
+        definition->unit->provenance == UNIT_NAMED || !definition_is_public(definition) ||
         definition_strength(definition) != STRENGTH_STRONG)
         return;
     FOR_EACH (other, linker_offers(linker, symbol_link_name(symbol)))
@@ -332,7 +332,7 @@ static void warn_of_weak_rival(const Linker *linker, const Definition *definitio
     Place place = definition_place(definition);
     FOR_EACH (other, linker_offers(linker, name)) {
         Place rival = definition_place(other);
-        if (other->unit->is_taken && other->unit->standing == UNIT_FOUND &&
+        if (other->unit->is_taken && other->unit->provenance == UNIT_FOUND &&
             (rival.line != place.line || rival.file != place.file)) {
             report_warning(place, "taking this weak definition of '%s'", symbol->c_name);
             report_note(rival, "not this one; to choose, name the units in the order of the link");

@@ -4,7 +4,7 @@
    and a name that stays ambiguous is left open, to be an error if the program reaches it. */
 #include "link/linker.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 #include <limits.h>
@@ -40,8 +40,8 @@ static int closeness(const Unit *a, const Unit *b)
 /* The rule for a source that was compiled twice. `main` is NULL while it is being chosen. */
 static bool is_better_variant(const Unit *a, const Unit *b, const Unit *main)
 {
-    if (a->standing != b->standing)
-        return a->standing > b->standing;
+    if (a->provenance != b->provenance)
+        return a->provenance > b->provenance;
     if (main && closeness(a, main) != closeness(b, main))
         return closeness(a, main) > closeness(b, main);
     size_t a_length = strlen(a->object), b_length = strlen(b->object);
@@ -56,7 +56,7 @@ static void add_best_variant(Definitions *list, Definition *definition, const Un
                 list->items[listed_index] = definition;
             return;
         }
-    PUSH(&lasting, *list, definition);
+    PUSH(&permanent, *list, definition);
 }
 
 static bool ends_with(const char *path, size_t length, const char *end)
@@ -130,7 +130,7 @@ bool select_main(Linker *linker)
         /* Among equal matches, a strong main beats a weak one, and a named unit a found one. */
         if (quality)
             quality = quality * 4 + !unit->main->global.symbol->is_weak * 2 +
-                      (unit->standing != UNIT_FOUND);
+                      (unit->provenance != UNIT_FOUND);
         if (quality > best)
             matching.count = 0;
         if (quality >= best) {
@@ -210,12 +210,12 @@ static void take(Selection *selection, Unit *unit)
     FOR_EACH (symbol, unit->references) {
         Needs *needs =
             is_optional(selection->linker, symbol) ? &selection->optional : &selection->required;
-        PUSH(&lasting, *needs, ((Need){symbol, unit}));
+        PUSH(&permanent, *needs, ((Need){symbol, unit}));
     }
     FOR_EACH (definition, unit->definitions) {
         Symbol *symbol = definition->global.symbol;
         if (symbol->is_inline_only || symbol->is_weak || symbol->is_common)
-            PUSH(&lasting, selection->optional, ((Need){symbol, unit}));
+            PUSH(&permanent, selection->optional, ((Need){symbol, unit}));
     }
 }
 
@@ -258,7 +258,7 @@ static Definition *nearest(const Linker *linker, Definitions rivals)
     int most = -1;
     FOR_EACH (rival, rivals) {
         int shared =
-            rival->unit->standing == UNIT_NAMED ? INT_MAX : closeness(rival->unit, linker->main);
+            rival->unit->provenance == UNIT_NAMED ? INT_MAX : closeness(rival->unit, linker->main);
         if (shared >= most)
             best = shared > most ? rival : NULL;
         most = shared > most ? shared : most;
@@ -269,7 +269,7 @@ static Definition *nearest(const Linker *linker, Definitions rivals)
 /* Whether the inputs themselves say that the unit belongs with main. */
 static bool is_vouched_for(const Linker *linker, const Unit *unit)
 {
-    return unit->standing == UNIT_NAMED || unit->object == linker->main->object;
+    return unit->provenance == UNIT_NAMED || unit->object == linker->main->object;
 }
 
 /* Meets each required need that has one answer, and keeps the others. */
@@ -415,16 +415,16 @@ static void take_given(Selection *selection)
         if (!unit->main || unit->main->global.symbol->is_weak)
             continue;
         if (unit->module && unit->module != linker->main->module)
-            map_put(&lasting, &other_programs, unit->module, unit);
-        if (unit->standing == UNIT_NAMED && !units_are_variants(unit, linker->main))
+            map_put(&permanent, &other_programs, unit->module, unit);
+        if (unit->provenance == UNIT_NAMED && !units_are_variants(unit, linker->main))
             is_one_link = false;
     }
     take(selection, linker->main);
     FOR_EACH (unit, linker->units) {
-        if (unit->standing == UNIT_NAMED && !is_one_link)
-            unit->standing = UNIT_FOUND;
+        if (unit->provenance == UNIT_NAMED && !is_one_link)
+            unit->provenance = UNIT_FOUND;
         /* What a rejected unit defines is unknown, so no need can ask for it. */
-        bool is_given = unit->standing == UNIT_NAMED ||
+        bool is_given = unit->provenance == UNIT_NAMED ||
                         (unit->file->rejection && unit->object == linker->main->object);
         if (!unit->is_taken && (unit->module ? !map_get(&other_programs, unit->module)
                                              : is_given && best_variant(linker, unit) == unit))
@@ -437,7 +437,7 @@ static void warn_of_variant(const Linker *linker, const Unit *unit)
     Name name = linker->request->main;
     FOR_EACH (other, linker->units) {
         if (other->is_taken || other->module || other->digest == unit->digest ||
-            !units_are_variants(unit, other) || other->standing < unit->standing ||
+            !units_are_variants(unit, other) || other->provenance < unit->provenance ||
             (unit == linker->main ? main_match(name, unit) > main_match(name, other)
                                   : unit->object == linker->main->object))
             continue;
@@ -466,7 +466,7 @@ static void warn_of_omissions(const Selection *selection)
         Definitions rivals = candidates(linker, name, false);
         if (!rivals.count || need.symbol->is_inline_only || map_get(&told, name))
             continue;
-        map_put(&lasting, &told, name, need.symbol);
+        map_put(&permanent, &told, name, need.symbol);
         report_warning(definition_place(rivals.items[0]),
                        "not taking '%s' from here for %s; name %s if it belongs to the program",
                        need.symbol->c_name, path_shown(need.user->source),

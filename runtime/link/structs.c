@@ -29,15 +29,15 @@ static void add_struct(Structs *structs, Type *type)
     StructSet *set = map_get(&structs->sets, type->record);
     if (set) {
         if (LAST(set->types) != type)
-            PUSH(&lasting, set->types, type);
+            PUSH(&permanent, set->types, type);
         return;
     }
-    set = NEW(&lasting, StructSet);
+    set = NEW(&permanent, StructSet);
     set->record = type->record;
     set->stem = name_stem(type->record->tag);
-    PUSH(&lasting, set->types, type);
-    map_put(&lasting, &structs->sets, type->record, set);
-    PUSH(&lasting, structs->all, set);
+    PUSH(&permanent, set->types, type);
+    map_put(&permanent, &structs->sets, type->record, set);
+    PUSH(&permanent, structs->all, set);
     FOR_EACH (member, type->record->members)
         structs_add(structs, member->type);
     FOR_EACH (view, type->record->views)
@@ -87,7 +87,7 @@ static bool layouts_agree(const Record *a, const Record *b)
 static void join(Structs *structs, StructSet *root, StructSet *joiner)
 {
     joiner->parent = root;
-    PUSH(&lasting, structs->joined, joiner);
+    PUSH(&permanent, structs->joined, joiner);
 }
 
 static bool unify_records(Structs *structs, const Record *a, const Record *b)
@@ -157,8 +157,8 @@ static StructSets *bucket(Map *buckets, Name key)
 {
     StructSets *sets = map_get(buckets, key);
     if (!sets) {
-        sets = NEW(&lasting, StructSets);
-        map_put(&lasting, buckets, key, sets);
+        sets = NEW(&permanent, StructSets);
+        map_put(&permanent, buckets, key, sets);
     }
     return sets;
 }
@@ -183,7 +183,7 @@ static void merge_complete(Structs *structs)
             if (try_to_unify(structs, earlier->record, set->record))
                 break;
         if (!set->parent)
-            PUSH(&lasting, *distinct, set);
+            PUSH(&permanent, *distinct, set);
     }
 }
 
@@ -193,7 +193,8 @@ static void merge_opaque(Structs *structs)
     Map complete = {0}, opaque = {0};
     FOR_EACH (set, structs->all)
         if (!set->parent)
-            PUSH(&lasting, *bucket(set->record->is_complete ? &complete : &opaque, set->stem), set);
+            PUSH(&permanent, *bucket(set->record->is_complete ? &complete : &opaque, set->stem),
+                 set);
     FOR_EACH (set, structs->all) {
         if (set->parent || set->record->is_complete)
             continue;
@@ -215,7 +216,7 @@ void structs_merge(Structs *structs)
             set->parent = set->parent->parent;
         Record *merged = set->parent->record;
         FOR_EACH (member, set->record->members)
-            map_put(&lasting, &structs->fields, member, merged->members.items[member_index]);
+            map_put(&permanent, &structs->fields, member, merged->members.items[member_index]);
         FOR_EACH (type, set->types)
             type->record = merged;
     }

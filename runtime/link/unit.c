@@ -1,6 +1,6 @@
 #include "link/unit.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 
 #include <string.h>
@@ -17,13 +17,13 @@ typedef struct Scan {
 
 static void define(Scan *scan, MsvlGlobal global, Place origin)
 {
-    Definition *definition = NEW(&lasting, Definition);
+    Definition *definition = NEW(&permanent, Definition);
     definition->global = global;
     definition->unit = scan->unit;
     if (!global.symbol->origin.line)
         global.symbol->origin = origin;
-    PUSH(&lasting, scan->unit->definitions, definition);
-    map_put(&lasting, &scan->definitions, global.symbol, definition);
+    PUSH(&permanent, scan->unit->definitions, definition);
+    map_put(&permanent, &scan->definitions, global.symbol, definition);
     if (definition_is_public(definition) && strcmp(symbol_link_name(global.symbol), "main") == 0 &&
         symbol_is_function(global.symbol))
         scan->unit->main = definition;
@@ -33,7 +33,7 @@ static bool scan_stmt(MsvlStmt *stmt, void *context)
 {
     Scan *scan = context;
     if (stmt->initialises) {
-        PUSH(&lasting, scan->setups, stmt);
+        PUSH(&permanent, scan->setups, stmt);
         return false;
     }
     switch (stmt->kind) {
@@ -45,10 +45,10 @@ static bool scan_stmt(MsvlStmt *stmt, void *context)
     case MS_SKIP:
         break;
     case MS_STRUCT:
-        PUSH(&lasting, scan->unit->structs, stmt->defined);
+        PUSH(&permanent, scan->unit->structs, stmt->defined);
         break;
     case MS_EXTERN:
-        PUSH(&lasting, scan->unit->references, stmt->symbol);
+        PUSH(&permanent, scan->unit->references, stmt->symbol);
         break;
     case MS_DECLARE:
         FOR_EACH (declarator, stmt->declarators)
@@ -71,7 +71,7 @@ static void add_setup(Definition *definition, MsvlStmt *stmt)
         FOR_EACH (part, stmt->parts)
             add_setup(definition, part);
     else if (stmt->kind != MS_SKIP)
-        PUSH(&lasting, definition->global.setup, stmt);
+        PUSH(&permanent, definition->global.setup, stmt);
     stmt->initialises = NULL;
 }
 
@@ -94,7 +94,7 @@ void unit_scan(Unit *unit)
             define(&scan, (MsvlGlobal){.symbol = symbol},
                    symbol->rejection ? symbol->rejection->place : NOWHERE);
         else
-            PUSH(&lasting, unit->references, symbol);
+            PUSH(&permanent, unit->references, symbol);
     FOR_EACH (setup, scan.setups) {
         Definition *definition = map_get(&scan.definitions, setup->initialises);
         if (definition)

@@ -19,11 +19,11 @@ typedef struct Module {
 } Module;
 
 /* How a unit came to be among the inputs, and so how sure it is to belong to the program. */
-typedef enum Standing {
+typedef enum Provenance {
     UNIT_FOUND,    /* in a folder or an archive: taken if it is needed */
     UNIT_NAMED,    /* on the command line */
     UNIT_EMBEDDED, /* the real linker chose it */
-} Standing;
+} Provenance;
 
 /* Of several definitions of one name, the strongest counts. */
 typedef enum Strength { STRENGTH_WEAK, STRENGTH_COMMON, STRENGTH_STRONG } Strength;
@@ -41,7 +41,7 @@ typedef VEC(Definition *) Definitions;
 
 struct Unit {
     MsvlFile *file;
-    Standing standing;
+    Provenance provenance;
     Module *module;  /* NULL unless it is embedded in one */
     uint64_t digest; /* of the text, without the lines that name the compile */
 

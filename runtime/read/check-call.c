@@ -78,7 +78,7 @@ static void supply_command_line(MsvlExpr *call, const Type *function)
         argument->is_external = true;
         argument->line = call->line;
         argument->column = call->column;
-        PUSH(&lasting, call->arguments, argument);
+        PUSH(&permanent, call->arguments, argument);
     }
 }
 

@@ -2,8 +2,8 @@
 #include "read/check.h"
 
 #include "msvl/print.h"
-#include "read/stack.h"
-#include "read/suggest.h"
+#include "source/stack.h"
+#include "source/suggest.h"
 
 enum { FEW_MEMBERS = 32 };
 

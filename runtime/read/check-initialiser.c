@@ -28,7 +28,7 @@ static MsvlExprs fill(Checker *checker, Type *type, int64_t room, Supply *supply
     while (placed.count < room && supply->next < supply->items.count) {
         Type *part =
             type->kind == TY_ARRAY ? type->target : type->record->members.items[placed.count]->type;
-        PUSH(&lasting, placed, initialise(checker, part, supply));
+        PUSH(&permanent, placed, initialise(checker, part, supply));
     }
     return placed;
 }

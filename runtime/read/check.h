@@ -3,8 +3,8 @@
 #ifndef C2M_CHECK_H
 #define C2M_CHECK_H
 
-#include "read/diagnostic.h"
 #include "read/scope.h"
+#include "source/diagnostic.h"
 
 void check_file(MsvlFile *file, Scopes *scopes);
 

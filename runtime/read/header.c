@@ -1,8 +1,8 @@
 /* Prototypes from C headers. GCC is the only judge of what a header means, so we ask it: a probe
    takes the address of each wanted name, the plugin translates the probe, and its unit declares
    the symbols with their types, structs and link names. */
-#include "read/diagnostic.h"
 #include "read/library.h"
+#include "source/diagnostic.h"
 #include "support/file.h"
 #include "support/process.h"
 
@@ -46,10 +46,10 @@ static Names probe_command(const Probe *probe)
                                  probe->source};
     Names command = {0};
     for (int i = 0; i < COUNT_OF(words); i++)
-        PUSH(&lasting, command, words[i]);
+        PUSH(&permanent, command, words[i]);
     FOR_EACH (header, probe->headers) {
-        PUSH(&lasting, command, (Name) "-include");
-        PUSH(&lasting, command, header);
+        PUSH(&permanent, command, (Name) "-include");
+        PUSH(&permanent, command, header);
     }
     return command;
 }
@@ -101,7 +101,7 @@ static bool translate_probe(Probe *probe)
     if (status <= 0)
         return status == 0;
     report_error(NOWHERE, "%s cannot compile what --header names", C2M_PLUGIN_CC);
-    char *rest = arena_copy(&lasting, probe->complaints.bytes, probe->complaints.length);
+    char *rest = arena_copy(&permanent, probe->complaints.bytes, probe->complaints.length);
     for (const char *line; (line = strsep(&rest, "\n")) && *line;)
         report_note(NOWHERE, "%s", line);
     return false;
@@ -139,14 +139,14 @@ bool header_declare(Wanteds wanted, Names headers)
 {
     const char *temporary = getenv("TMPDIR");
     char *folder =
-        arena_printf(&lasting, "%s/c2m-XXXXXX", temporary && *temporary ? temporary : "/tmp");
+        arena_printf(&permanent, "%s/c2m-XXXXXX", temporary && *temporary ? temporary : "/tmp");
     if (!mkdtemp(folder)) {
         report_error(NOWHERE, "cannot make '%s': %s", folder, strerror(errno));
         return false;
     }
     Probe probe = {.wanted = wanted,
                    .headers = headers,
-                   .is_absent = NEW_ARRAY(&lasting, bool, wanted.count),
+                   .is_absent = NEW_ARRAY(&permanent, bool, wanted.count),
                    .folder = folder,
                    .source = path_join(folder, "headers.c"),
                    .object = path_join(folder, "headers.s"),

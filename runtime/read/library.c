@@ -2,7 +2,7 @@
    pointers, but a hand-written file passes them as C does, so the marks are undone on the way. */
 #include "read/library.h"
 
-#include "read/diagnostic.h"
+#include "source/diagnostic.h"
 #include "support/map.h"
 
 #include <string.h>
@@ -22,7 +22,7 @@ Symbol *library_standard(Name name)
         if (!unit)
             internal_fault("the standard library's prototypes do not parse");
         FOR_EACH (symbol, unit->commented)
-            map_put(&lasting, &symbols, symbol->name, symbol);
+            map_put(&permanent, &symbols, symbol->name, symbol);
     }
     return map_get(&symbols, name);
 }
@@ -46,10 +46,10 @@ static Fields import_fields(Importer *importer, Fields fields)
 {
     Fields copies = {0};
     FOR_EACH (field, fields) {
-        Field *copy = NEW(&lasting, Field);
+        Field *copy = NEW(&permanent, Field);
         *copy = *field;
         copy->type = import_type(importer, field->type);
-        PUSH(&lasting, copies, copy);
+        PUSH(&permanent, copies, copy);
     }
     return copies;
 }
@@ -90,7 +90,7 @@ static Type *import_function(Importer *importer, const Type *type)
         if (parameter.passing == PASS_RESULT)
             function->target = passed;
         else
-            PUSH(&lasting, function->parameters, ((Parameter){NULL, passed, PASS_PLAIN}));
+            PUSH(&permanent, function->parameters, ((Parameter){NULL, passed, PASS_PLAIN}));
     }
     return function;
 }

@@ -94,7 +94,7 @@ void parse_view(Parser *parser, Record *record)
 {
     if (!take_word(parser, "view"))
         fail_expecting(parser, "'view'", NULL);
-    Field *view = NEW(&lasting, Field);
+    Field *view = NEW(&permanent, Field);
     Name name = expect_text(parser);
     view->is_view = true;
     view->c_name = *name ? name : NULL;
@@ -109,7 +109,7 @@ void parse_view(Parser *parser, Record *record)
     expect(parser, TK_LINE_END);
     if (!parser->has_failed && view->width && !type_is_integer(view->type))
         report_error(declared.place, "a bit-field has an integer type");
-    PUSH(&lasting, record->views, view);
+    PUSH(&permanent, record->views, view);
 }
 
 static Name aliased_file(Parser *parser, Name alias, Place place)
@@ -138,7 +138,7 @@ Place origin_here(Parser *parser)
 
 static Rejection *parse_rejection(Parser *parser)
 {
-    Rejection *rejection = NEW(&lasting, Rejection);
+    Rejection *rejection = NEW(&permanent, Rejection);
     if (sees(parser, TK_ALIAS)) {
         const Token *token = advance(parser);
         rejection->place =
@@ -156,7 +156,7 @@ static Symbol *parse_commented(Parser *parser)
         return declared.symbol;
     if (scope_declare(parser->scopes, declared) != declared.symbol)
         report_error(declared.place, "'%s' has two header lines", declared.symbol->name);
-    PUSH(&lasting, parser->file->commented, declared.symbol);
+    PUSH(&permanent, parser->file->commented, declared.symbol);
     return declared.symbol;
 }
 
@@ -187,7 +187,7 @@ static void parse_enumerators(Parser *parser)
             value = expect(parser, TK_INTEGER)->integer;
             value = is_negative ? -value : value;
         }
-        PUSH(&lasting, parser->file->enumerators, ((MsvlEnumerator){name, (int64_t)value}));
+        PUSH(&permanent, parser->file->enumerators, ((MsvlEnumerator){name, (int64_t)value}));
     }
 }
 
@@ -203,9 +203,9 @@ static void parse_header_line(Parser *parser)
     } else if (take_word(parser, "directory")) {
         file->directory = expect_text(parser);
     } else if (take_word(parser, "needs")) {
-        PUSH(&lasting, file->libraries, expect_text(parser));
+        PUSH(&permanent, file->libraries, expect_text(parser));
     } else if (take_word(parser, "search")) {
-        PUSH(&lasting, file->library_folders, expect_text(parser));
+        PUSH(&permanent, file->library_folders, expect_text(parser));
     } else if (take_word(parser, "file")) {
         const Token *alias = expect(parser, TK_ALIAS);
         Name path = expect_text(parser);
@@ -214,7 +214,7 @@ static void parse_header_line(Parser *parser)
     } else if (take_word(parser, "rewrote")) {
         MsvlRewrite rewrite = {.form = expect_text(parser)};
         rewrite.count = (int)expect_number(parser, INT_MAX);
-        PUSH(&lasting, file->rewrites, rewrite);
+        PUSH(&permanent, file->rewrites, rewrite);
     } else if (take_word(parser, "enum")) {
         parse_enumerators(parser);
     } else if (take_word(parser, "library")) {
@@ -239,7 +239,7 @@ static void parse_property(Parser *parser)
 {
     const Token *token = advance(parser);
     if (parser->file->property)
-        slip(parser, token, "a file has only one property block", NULL);
+        recover(parser, token, "a file has only one property block", NULL);
     parser->file->property = token->bytes;
     parser->file->property_place = place_at(parser, token);
     parser->file->property_place.column += (int)strlen("</");

@@ -46,7 +46,7 @@ static MsvlExpr *parse_strings(Parser *parser)
     buffer_add(&joined, first->bytes, (size_t)first->size);
     for (; sees(parser, TK_STRING); advance(parser))
         buffer_add(&joined, parser->in.at->bytes, (size_t)parser->in.at->size);
-    expr->text.bytes = arena_copy(&lasting, joined.bytes, joined.length);
+    expr->text.bytes = arena_copy(&permanent, joined.bytes, joined.length);
     expr->text.length = joined.length;
     buffer_release(&joined);
     return expr;
@@ -123,7 +123,7 @@ static MsvlExpr *parse_call(Parser *parser, MsvlExpr *callee)
         const Token *token = parser->in.at;
         bool is_alone = token[1].kind == TK_RPAREN || token[1].kind == TK_COMMA;
         if (!is_result_word(parser, token) || !is_alone) {
-            PUSH(&lasting, call->arguments, parse_expr(parser));
+            PUSH(&permanent, call->arguments, parse_expr(parser));
             continue;
         }
         if (token[1].kind == TK_COMMA)
@@ -320,7 +320,8 @@ MsvlExpr *parse_unary(Parser *parser)
     return parse_operand(parser, false);
 }
 
-/* OPERATOR_COUNT when the token ends the expression. C's own spellings are read as slips. */
+/* OPERATOR_COUNT when the token ends the expression. C's own spellings are reported and then read.
+ */
 static Operator binary_operator(TokenKind kind, bool is_boolean)
 {
     /* clang-format off */
@@ -353,11 +354,11 @@ static Operator binary_operator(TokenKind kind, bool is_boolean)
 static void report_c_operator(Parser *parser, const Token *token)
 {
     if (token->kind == TK_EQ_EQ)
-        slip(parser, token, "'==' is not an MSVL operator", "write '=' to compare");
+        recover(parser, token, "'==' is not an MSVL operator", "write '=' to compare");
     else if (token->kind == TK_AMP_AMP)
-        slip(parser, token, "'&&' is not an MSVL operator", "write 'AND'");
+        recover(parser, token, "'&&' is not an MSVL operator", "write 'AND'");
     else if (token->kind == TK_BAR_BAR)
-        slip(parser, token, "'||' runs statements in parallel", "write 'OR' between conditions");
+        recover(parser, token, "'||' runs statements in parallel", "write 'OR' between conditions");
 }
 
 static MsvlExpr *parse_binary(Parser *parser, int least, bool is_boolean)
@@ -396,7 +397,7 @@ static MsvlExpr *parse_item(Parser *parser, bool is_inner)
     MsvlExpr *list = node(MX_LIST, opening, NULL);
     descend(parser);
     do
-        PUSH(&lasting, list->arguments, parse_item(parser, true));
+        PUSH(&permanent, list->arguments, parse_item(parser, true));
     while (take(parser, TK_COMMA) && !sees(parser, opening->kind + 1));
     ascend(parser);
     expect_closing(parser, opening);

@@ -66,7 +66,7 @@ bool parse_texts(MsvlFile *file, Texts texts, Scopes *scopes)
     MsvlStmts bodies = {0};
     FOR_EACH (text, texts) {
         if (!parser.is_lost && !map_get(&parser.included, identity_of(text.path)))
-            PUSH(&lasting, bodies, parse_whole(&parser, text));
+            PUSH(&permanent, bodies, parse_whole(&parser, text));
     }
     file->body = msvl_sequence(bodies, NOWHERE);
     file->body->place = bodies.items[0]->place;
@@ -120,7 +120,7 @@ MsvlStmt *parse_include(Parser *parser)
     if (parser->is_lost) {
         if (!includer.includer)
             report_note(place_at(parser, token), "reached through this include");
-        park(parser);
+        panic(parser);
     }
     return body;
 }

@@ -26,7 +26,7 @@ static MsvlStmt *join(MsvlStmtKind kind, MsvlStmt *first)
 {
     MsvlStmt *stmt = msvl_stmt(kind, first->origin);
     stmt->place = first->place;
-    PUSH(&lasting, stmt->parts, first);
+    PUSH(&permanent, stmt->parts, first);
     return stmt;
 }
 
@@ -58,16 +58,16 @@ static MsvlStmt *parse_if(Parser *parser)
     MsvlStmt *stmt = start_after_word(parser, MS_IF);
     stmt->value = parse_expr(parser);
     if (sees(parser, TK_LBRACE))
-        slip(parser, parser->in.at, "expected 'then' before '{'", "write 'if c then {...}'");
+        recover(parser, parser->in.at, "expected 'then' before '{'", "write 'if c then {...}'");
     else
         expect(parser, KW_THEN);
     stmt->body = parse_block(parser);
     if (sees(parser, TK_SEMICOLON) && parser->in.at[1].kind == KW_ELSE)
-        slip(parser, advance(parser), "';' before 'else'", "remove the ';'");
+        recover(parser, advance(parser), "';' before 'else'", "remove the ';'");
     if (!take(parser, KW_ELSE))
         return stmt;
     if (sees(parser, KW_IF)) {
-        slip(parser, parser->in.at, "expected '{' before 'if'", "write 'else { if ... }'");
+        recover(parser, parser->in.at, "expected '{' before 'if'", "write 'else { if ... }'");
         stmt->otherwise = parse_statement(parser);
     } else {
         stmt->otherwise = parse_block(parser);
@@ -81,8 +81,8 @@ static MsvlStmt *parse_while(Parser *parser)
     stmt->value = parse_expr(parser);
     if (sees(parser, KW_THEN) || sees(parser, KW_DO)) {
         const Token *word = advance(parser);
-        slip(parser, word, intern_printf("'while' takes no '%s'", word->name),
-             "write 'while(c) {...}'");
+        recover(parser, word, intern_printf("'while' takes no '%s'", word->name),
+                "write 'while(c) {...}'");
     }
     stmt->body = parse_block(parser);
     return stmt;
@@ -100,7 +100,8 @@ static MsvlStmt *parse_tested_last(Parser *parser, MsvlStmtKind kind, TokenKind 
 static void expect_for_comma(Parser *parser)
 {
     if (sees(parser, TK_SEMICOLON))
-        slip(parser, advance(parser), "expected ',' before ';'", "write 'for(i:=0, i<n, i:=i+1)'");
+        recover(parser, advance(parser), "expected ',' before ';'",
+                "write 'for(i:=0, i<n, i:=i+1)'");
     else
         expect(parser, TK_COMMA);
 }
@@ -112,11 +113,11 @@ static MsvlStmt *parse_for(Parser *parser)
     if (opening->kind == TK_LPAREN && opening[opening->size + 1].kind == TK_LBRACE) {
         stmt->kind = MS_FOR;
         advance(parser);
-        PUSH(&lasting, stmt->parts, parse_alternatives(parser));
+        PUSH(&permanent, stmt->parts, parse_alternatives(parser));
         expect_for_comma(parser);
         stmt->value = parse_expr(parser);
         expect_for_comma(parser);
-        PUSH(&lasting, stmt->parts, parse_alternatives(parser));
+        PUSH(&permanent, stmt->parts, parse_alternatives(parser));
         expect_closing(parser, opening);
     } else {
         stmt->value = parse_expr(parser);
@@ -147,7 +148,7 @@ static MsvlStmt *parse_with_list(Parser *parser, MsvlStmtKind kind)
     MsvlStmt *stmt = start_after_word(parser, kind);
     const Token *opening = expect(parser, TK_LPAREN);
     do
-        PUSH(&lasting, stmt->expressions,
+        PUSH(&permanent, stmt->expressions,
              kind == MS_FRAME ? parse_name(parser, NULL) : parse_expr(parser));
     while (take(parser, TK_COMMA));
     expect_closing(parser, opening);
@@ -187,7 +188,7 @@ static MsvlStmt *parse_local(Parser *parser)
         if (map_get(&scopes->current->names, name->reference.name) && !parser->has_failed)
             report_error(place, "'%s' is listed twice", name->reference.name);
         scope_shadow(scopes, name->reference.name, place);
-        PUSH(&lasting, stmt->expressions, name);
+        PUSH(&permanent, stmt->expressions, name);
     } while (take(parser, TK_COMMA));
     expect(parser, TK_COLON);
     stmt->body = parse_block(parser);
@@ -204,7 +205,7 @@ static MsvlStmt *parse_braces(Parser *parser)
     MsvlStmt *stmt = start(parser, MS_PROJECTION);
     const Token *opening = advance(parser);
     do
-        PUSH(&lasting, stmt->parts, parse_sequence(parser));
+        PUSH(&permanent, stmt->parts, parse_sequence(parser));
     while (take(parser, TK_COMMA));
     expect_closing(parser, opening);
     if (stmt->parts.count == 1 && !sees(parser, KW_PRJ))
@@ -226,7 +227,7 @@ static void declare_parameter(Parser *parser, MsvlFunction *function, Declared d
     if (symbol->name == result_name())
         function->result = symbol;
     else
-        PUSH(&lasting, function->parameters, symbol);
+        PUSH(&permanent, function->parameters, symbol);
 }
 
 static MsvlStmt *parse_function(Parser *parser)
@@ -242,7 +243,7 @@ static MsvlStmt *parse_function(Parser *parser)
     if (parser->has_failed)
         return stmt;
 
-    MsvlFunction *function = stmt->function = NEW(&lasting, MsvlFunction);
+    MsvlFunction *function = stmt->function = NEW(&permanent, MsvlFunction);
     declared.symbol->is_defined = true;
     function->symbol = scope_declare(scopes, declared);
     scopes->function = function;
@@ -266,7 +267,7 @@ static MsvlStmt *parse_extern(Parser *parser)
         MsvlStmt *stmt = msvl_stmt(MS_EXTERN, all->origin);
         stmt->place = all->place;
         stmt->symbol = scope_declare(parser->scopes, declared);
-        PUSH(&lasting, all->parts, stmt);
+        PUSH(&permanent, all->parts, stmt);
     } while (base && take(parser, TK_COMMA));
     return all->parts.count == 1 ? all->parts.items[0] : all;
 }
@@ -275,8 +276,8 @@ static bool take_initialiser_sign(Parser *parser)
 {
     if (!sees(parser, TK_EQ) && !sees(parser, TK_ASSIGN))
         return take(parser, TK_ASSIGN_NOW);
-    slip(parser, advance(parser), "a declaration gives its value with '<=='",
-         "write 'int x<==1 and skip'");
+    recover(parser, advance(parser), "a declaration gives its value with '<=='",
+            "write 'int x<==1 and skip'");
     return true;
 }
 
@@ -301,7 +302,7 @@ static MsvlStmt *parse_declaration(Parser *parser)
             is_unsized = true;
         else if (type->kind == TY_ARRAY && !type->length && !is_translated(parser))
             report_error(declared.place, "this array needs a size or initial values");
-        PUSH(&lasting, stmt->declarators, declarator);
+        PUSH(&permanent, stmt->declarators, declarator);
     } while (take(parser, TK_COMMA));
     if (is_unsized && !parser->has_failed)
         PUSH(&scopes->scratch, scopes->unsized, stmt);
@@ -372,10 +373,10 @@ static MsvlStmt *parse_simple(Parser *parser)
     MsvlStmt *stmt = start(parser, MS_CALL);
     MsvlExpr *expr = parse_unary(parser);
     if (sees(parser, TK_EQ) || sees(parser, TK_LE))
-        slip(parser, parser->in.at,
-             intern_printf("'%s' compares, and does not assign",
-                           token_spelling(parser->in.at->kind)),
-             "write ':=' to assign in the next state, or '<==' in this one");
+        recover(parser, parser->in.at,
+                intern_printf("'%s' compares, and does not assign",
+                              token_spelling(parser->in.at->kind)),
+                "write ':=' to assign in the next state, or '<==' in this one");
     else if (!sees(parser, TK_ASSIGN) && !sees(parser, TK_ASSIGN_NOW)) {
         stmt->value = expr;
         if (expr->kind != MX_CALL && !parser->has_failed)
@@ -479,7 +480,7 @@ static MsvlStmt *parse_conjunction(Parser *parser)
         return first;
     MsvlStmt *all = join(MS_AND, first);
     while (take(parser, KW_AND))
-        PUSH(&lasting, all->parts, parse_statement(parser));
+        PUSH(&permanent, all->parts, parse_statement(parser));
     return all;
 }
 
@@ -490,7 +491,7 @@ static MsvlStmt *parse_alternatives(Parser *parser)
         TokenKind sign = parser->in.at->kind;
         stmt = join(sign == KW_OR ? MS_OR : MS_PARALLEL, stmt);
         while (take(parser, sign))
-            PUSH(&lasting, stmt->parts, parse_conjunction(parser));
+            PUSH(&permanent, stmt->parts, parse_conjunction(parser));
     }
     return stmt;
 }
@@ -550,12 +551,12 @@ static bool take_separator(Parser *parser, bool is_optional)
         return true;
     }
     while (sees(parser, TK_SEMICOLON))
-        slip(parser, advance(parser), "expected a statement before ';'", "remove the ';'");
+        recover(parser, advance(parser), "expected a statement before ';'", "remove the ';'");
     if (!ends_sequence(parser->in.at))
         return true;
     if (!sees(parser, TK_END) || !(parser->in.includer || is_optional || parser->in.tokens.is_cut))
-        slip(parser, last + 1, "';' separates statements, and none follows this one",
-             "remove the ';'");
+        recover(parser, last + 1, "';' separates statements, and none follows this one",
+                "remove the ';'");
     return false;
 }
 
@@ -568,7 +569,7 @@ static void add_part(MsvlStmt **sequence, MsvlStmt *part, bool *is_joined)
     if (!*is_joined)
         *sequence = join(MS_SEQUENCE, *sequence);
     *is_joined = true;
-    PUSH(&lasting, (*sequence)->parts, part);
+    PUSH(&permanent, (*sequence)->parts, part);
 }
 
 static MsvlStmt *parse_sequence(Parser *parser)

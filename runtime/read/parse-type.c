@@ -160,7 +160,7 @@ static Type *parse_parameters(Parser *parser, Declareds *declared)
         else if (parameter.passing == PASS_RESULT && function->parameters.count)
             fail(parser, start, "'result' marks only the first parameter", NULL);
         else
-            PUSH(&lasting, function->parameters, parameter);
+            PUSH(&permanent, function->parameters, parameter);
         function->is_variadic |= take_ellipsis(parser);
     }
     expect_closing(parser, opening);
@@ -290,7 +290,7 @@ static void parse_member(Parser *parser, Type *base, Members *members)
     if (parser->has_failed)
         return;
 
-    Field *field = NEW(&lasting, Field);
+    Field *field = NEW(&permanent, Field);
     field->name = symbol->name;
     field->c_name = symbol->is_invented ? NULL : symbol->c_name;
     field->type = check_object(declared.place, symbol->type) ? symbol->type : type_basic(TY_INT);
@@ -302,15 +302,15 @@ static void parse_member(Parser *parser, Type *base, Members *members)
                                &members->most_bytes))
         fail(parser, parser->in.at, "this struct is too large", NULL);
     else
-        PUSH(&lasting, members->record->members, field);
+        PUSH(&permanent, members->record->members, field);
 }
 
 static bool take_member_separator(Parser *parser)
 {
     if (!sees(parser, TK_SEMICOLON))
         return take(parser, KW_AND);
-    slip(parser, advance(parser), "';' does not stand between members",
-         "join them with 'and', and put nothing after the last");
+    recover(parser, advance(parser), "';' does not stand between members",
+            "join them with 'and', and put nothing after the last");
     return !sees(parser, TK_RBRACE);
 }
 

@@ -1,7 +1,7 @@
 /* The parser's cursor, and how it complains. */
 #include "read/parser.h"
 
-#include "read/stack.h"
+#include "source/stack.h"
 
 #include <string.h>
 
@@ -22,7 +22,7 @@ bool are_adjacent(const Token *token)
     return token->offset + token->length == token[1].offset;
 }
 
-void slip(Parser *parser, const Token *token, const char *message, const char *hint)
+void recover(Parser *parser, const Token *token, const char *message, const char *hint)
 {
     if (parser->has_failed)
         return;
@@ -31,7 +31,7 @@ void slip(Parser *parser, const Token *token, const char *message, const char *h
         report_note(place_at(parser, token), "%s", hint);
 }
 
-void park(Parser *parser)
+void panic(Parser *parser)
 {
     const Tokens *tokens = &parser->in.tokens;
     parser->has_failed = true;
@@ -42,8 +42,8 @@ void park(Parser *parser)
 void fail(Parser *parser, const Token *token, const char *message, const char *hint)
 {
     if (token->kind != TK_END || !parser->in.tokens.is_cut)
-        slip(parser, token, message, hint);
-    park(parser);
+        recover(parser, token, message, hint);
+    panic(parser);
 }
 
 void fail_expecting(Parser *parser, const char *what, const char *hint)

@@ -1,15 +1,15 @@
 /* What the files of the parser share. It is recursive descent over an array of tokens.
 
-   A slip whose meaning is plain, such as `==`, is reported and then read as what was meant. Any
-   other syntax error parks the cursor at the end of the text, where every loop stops and nothing
-   more is reported, until the nearest sequence drops the statement and resumes after it. So a
-   parsing function always returns a node, and no caller tests for failure. */
+   An error whose meaning is plain, such as `==`, is reported and then read as what was meant. Any
+   other syntax error enters panic mode: the cursor goes to the end of the text, where every loop
+   stops and nothing more is reported, until the nearest sequence drops the statement and resumes
+   after it. So a parsing function always returns a node, and no caller tests for failure. */
 #ifndef C2M_PARSER_H
 #define C2M_PARSER_H
 
-#include "read/diagnostic.h"
-#include "read/lexer.h"
 #include "read/scope.h"
+#include "source/diagnostic.h"
+#include "source/lexer.h"
 
 /* One text: the file itself, or one that it includes. */
 typedef struct Input {
@@ -29,7 +29,7 @@ typedef struct Parser {
     Map aliases;  /* to the paths of C files */
     Map included; /* identities */
     int depth;
-    bool has_failed; /* the cursor is parked */
+    bool has_failed; /* in panic mode */
     bool is_lost;    /* and stays so: what follows would only give false errors */
 } Parser;
 
@@ -69,10 +69,10 @@ bool is_word(const Token *token, const char *word);
 bool take_word(Parser *parser, const char *word);
 bool are_adjacent(const Token *token); /* it and the next */
 
-void park(Parser *parser);
+void panic(Parser *parser);
 
-/* Each is silent while the cursor is parked. The hint may be NULL. */
-void slip(Parser *parser, const Token *token, const char *message, const char *hint);
+/* Each is silent in panic mode. The hint may be NULL. */
+void recover(Parser *parser, const Token *token, const char *message, const char *hint);
 void fail(Parser *parser, const Token *token, const char *message, const char *hint);
 void fail_expecting(Parser *parser, const char *what, const char *hint);
 

@@ -3,7 +3,7 @@
 
 #include "read/check.h"
 #include "read/parser.h"
-#include "read/stack.h"
+#include "source/stack.h"
 
 typedef struct Reading {
     Texts texts;
@@ -16,13 +16,13 @@ static void add_text(Reading *reading, Text text, const char *failure)
 {
     if (failure)
         report_error(NOWHERE, "cannot read '%s': %s", text.path, failure);
-    PUSH(&lasting, reading->texts, text);
+    PUSH(&permanent, reading->texts, text);
 }
 
 static int parse_and_check(void *context)
 {
     Reading *reading = context;
-    MsvlFile *file = reading->file = NEW(&lasting, MsvlFile);
+    MsvlFile *file = reading->file = NEW(&permanent, MsvlFile);
     file->path = LAST(reading->texts).path;
     Scopes scopes = {0};
     scope_open(&scopes);

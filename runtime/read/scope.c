@@ -2,8 +2,8 @@
 #include "read/scope.h"
 
 #include "read/check.h"
-#include "read/diagnostic.h"
 #include "read/library.h"
+#include "source/diagnostic.h"
 
 #include <string.h>
 
@@ -122,7 +122,7 @@ Symbol *scope_shadow(Scopes *scopes, Name name, Place place)
     Symbol *symbol = symbol_new(name, NULL, scopes->function ? LINK_NONE : LINK_INTERNAL);
     symbol->is_defined = true;
     if (scopes->function)
-        PUSH(&lasting, scopes->function->locals, symbol);
+        PUSH(&permanent, scopes->function->locals, symbol);
     return enter(scopes, scopes->current, (Declared){.symbol = symbol, .place = place});
 }
 
@@ -199,7 +199,7 @@ Symbol *scope_declare(Scopes *scopes, Declared declared)
     if (symbol->linkage != LINK_NONE)
         PUSH(&scopes->scratch, scopes->globals, symbol);
     else if (symbol->is_defined)
-        PUSH(&lasting, scopes->function->locals, symbol);
+        PUSH(&permanent, scopes->function->locals, symbol);
     return enter(scopes, scope, declared);
 }
 
@@ -219,20 +219,20 @@ static Symbol *declare_flag(Name name, MsvlFunction *function, MsvlStmt **body)
     Symbol *flag = symbol_new(name, type_basic(TY_INT), function ? LINK_NONE : LINK_INTERNAL);
     flag->is_defined = true;
     if (function)
-        PUSH(&lasting, function->locals, flag);
+        PUSH(&permanent, function->locals, flag);
 
     Place place = (*body)->place, origin = (*body)->origin;
     MsvlStmt *declaration = msvl_stmt(MS_DECLARE, origin), *empty = msvl_stmt(MS_EMPTY, origin);
-    PUSH(&lasting, declaration->declarators, ((MsvlDeclarator){flag, msvl_integer(0)}));
+    PUSH(&permanent, declaration->declarators, ((MsvlDeclarator){flag, msvl_integer(0)}));
     declaration->place = empty->place = place;
     MsvlStmt *sequence = msvl_stmt(MS_SEQUENCE, origin);
     sequence->place = place;
-    PUSH(&lasting, sequence->parts, msvl_and(declaration, empty));
+    PUSH(&permanent, sequence->parts, msvl_and(declaration, empty));
     if ((*body)->kind != MS_SEQUENCE)
-        PUSH(&lasting, sequence->parts, *body);
+        PUSH(&permanent, sequence->parts, *body);
     else
         FOR_EACH (part, (*body)->parts)
-            PUSH(&lasting, sequence->parts, part);
+            PUSH(&permanent, sequence->parts, part);
     *body = sequence;
     return flag;
 }
@@ -265,7 +265,7 @@ static void bind_library(Scopes *scopes, MsvlFile *file, const ReadOptions *opti
     Map found = {0};
     FOR_EACH (one, wanted) {
         if (one->symbol) {
-            PUSH(&lasting, file->commented, one->symbol);
+            PUSH(&permanent, file->commented, one->symbol);
             map_put(&scopes->scratch, &found, one->name, one->symbol);
         }
     }

@@ -3,9 +3,9 @@
    the input's first form feed and never touches the disk, and no input waits for a new thread or
    for GCC. */
 #include "msvl/print.h"
-#include "read/diagnostic.h"
 #include "read/library.h"
-#include "read/source.h"
+#include "source/diagnostic.h"
+#include "source/source.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "round-trip.h"
 
 #include "read/read.h"
-#include "read/stack.h"
+#include "source/stack.h"
 
 static int reread(void *arguments)
 {

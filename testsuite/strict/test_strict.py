@@ -33,7 +33,7 @@ def test_each_form_is_an_error_at_its_line(source, level, tmp_path):
 
 
 def test_every_form_is_tested_and_documented():
-    table = (ROOT / "plugin" / "survey-forms.def").read_text()
+    table = (ROOT / "plugin" / "strict" / "forms.def").read_text()
     forms = set(re.findall(r'^\w+\(\w+, "(.*?)"', table, re.M))
     assert forms == {form for source in REFUSED for _, form in marked(source)}
     manual = (ROOT / "docs" / "strict.md").read_text()

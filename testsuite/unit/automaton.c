@@ -49,12 +49,12 @@ static void collection_loses_nothing(void **unused)
         uint32_t count = automaton->count;
         const Move *move = take(automaton, (history & 1 ? P : 0) | (history >> DELAY & 1 ? Q : 0));
         assert_non_null(move);
-        assert_int_equal(move->outlook, OUTLOOK_OPEN);
+        assert_int_equal(move->decision, UNDECIDED);
         assert_int_equal(move->accepts, history % (1 << DELAY) == 0);
         collections += automaton->count < count;
     }
     assert_true(collections > 100);
-    assert_int_equal(take(automaton, 0)->outlook, OUTLOOK_FAILS);
+    assert_int_equal(take(automaton, 0)->decision, DECIDED_FAILS);
     free(automaton);
 }
 
@@ -64,7 +64,7 @@ static void a_state_that_does_not_fit_gives_no_move(void **unused)
     Automaton *automaton = echo(100000);
     int state = 0;
     for (const Move *move; state < CAPACITY && (move = take(automaton, P)); state++)
-        assert_int_equal(move->outlook, OUTLOOK_OPEN);
+        assert_int_equal(move->decision, UNDECIDED);
     assert_in_range(state, 20, CAPACITY - 1);
     free(automaton);
 }

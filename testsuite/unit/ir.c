@@ -152,7 +152,7 @@ static int64_t random_fields(Fields *fields)
 {
     int64_t position = 0;
     for (int count = 1 + random_below(6); count; count--) {
-        Field *field = NEW(&lasting, Field);
+        Field *field = NEW(&permanent, Field);
         field->type = random_type();
         if (random_below(3))
             field->width = 1 + random_below(8 * (int)type_size(field->type));

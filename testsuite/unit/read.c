@@ -1,7 +1,7 @@
 /* The tree that the reader gives: types, bindings, layout, marks and positions. */
 #include "read/read.h"
 #include "read/check.h"
-#include "read/lexer.h"
+#include "source/lexer.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,0 +1,130 @@
+/* Tables of library functions. */
+#include "analyse/library.h"
+
+#include "msvl/calls.h"
+
+#include <dlfcn.h>
+#include <gnu/lib-names.h>
+#include <link.h>
+#include <string.h>
+
+static bool is_among(const char *name, const char *const *names)
+{
+    for (; *names; names++)
+        if (!strcmp(name, *names))
+            return true;
+    return false;
+}
+
+#define IS_AMONG(name, ...) is_among(name, (const char *const[]){__VA_ARGS__, NULL})
+
+static bool returns_twice(const Symbol *function)
+{
+    return IS_AMONG(symbol_link_name(function), "setjmp", "_setjmp", "__sigsetjmp", "vfork",
+                    "getcontext");
+}
+
+bool call_returns_twice(const MsvlExpr *expr)
+{
+    if (expr->kind == MX_INTRINSIC)
+        return expr->intrinsic == RT_setjmp || expr->intrinsic == RT_sigsetjmp ||
+               expr->intrinsic == RT_builtin_setjmp;
+    const Symbol *callee = expr->kind == MX_CALL ? call_direct_callee(expr) : NULL;
+    return callee && !callee->is_defined && returns_twice(callee);
+}
+
+/* The result and then the parameters: pointer, int, long, float or double. */
+static const struct {
+    const char *name, *types;
+} builtins[] = {
+    {"memcpy", "pppl"},  {"memmove", "pppl"}, {"memset", "ppil"}, {"mempcpy", "pppl"},
+    {"memcmp", "ippl"},  {"memchr", "ppil"},  {"strlen", "lp"},   {"strcmp", "ipp"},
+    {"strncmp", "ippl"}, {"strcpy", "ppp"},   {"strchr", "ppi"},  {"malloc", "pl"},
+    {"calloc", "pll"},   {"alloca", "pl"},    {"abs", "ii"},      {"labs", "ll"},
+    {"llabs", "ll"},     {"fabs", "dd"},      {"fabsf", "ff"},    {"sqrt", "dd"},
+    {"sqrtf", "ff"},     {"floor", "dd"},     {"ceil", "dd"},     {"trunc", "dd"},
+    {"copysign", "ddd"},
+};
+
+static char type_letter(const Type *type)
+{
+    if (type_is_integer(type))
+        return type_size(type) == 4 ? 'i' : type_size(type) == 8 ? 'l' : '?';
+    return type->kind == TY_POINTER  ? 'p'
+           : type->kind == TY_FLOAT  ? 'f'
+           : type->kind == TY_DOUBLE ? 'd'
+                                     : '?';
+}
+
+static bool has_types(const Type *function, const char *letters)
+{
+    if (function->is_variadic || function->parameters.count != (int)strlen(letters) - 1 ||
+        type_letter(function->target) != letters[0])
+        return false;
+    FOR_EACH (parameter, function->parameters)
+        if (parameter.passing != PASS_PLAIN ||
+            type_letter(parameter.type) != letters[parameter_index + 1])
+            return false;
+    return true;
+}
+
+const char *library_builtin(const MsvlExpr *call)
+{
+    if (call->is_implied)
+        return call->left->reference.name;
+    const Symbol *callee = call_direct_callee(call);
+    if (!callee || callee->is_defined || callee->is_weak)
+        return NULL;
+    for (int i = 0; i < COUNT_OF(builtins); i++)
+        if (!strcmp(builtins[i].name, symbol_link_name(callee)))
+            return has_types(call_function_type(call), builtins[i].types) ? builtins[i].name : NULL;
+    return NULL;
+}
+
+const char *library_attribute(const Symbol *function)
+{
+    Name name = symbol_link_name(function);
+    if (returns_twice(function))
+        return "returns_twice";
+    if (IS_AMONG(name, "abort", "__assert_fail"))
+        return "noreturn, cold";
+    if (IS_AMONG(name, "exit", "_exit", "_Exit", "longjmp", "_longjmp", "siglongjmp",
+                 "__longjmp_chk"))
+        return "noreturn";
+    if (IS_AMONG(name, "__errno_location", "__ctype_b_loc", "__ctype_tolower_loc",
+                 "__ctype_toupper_loc"))
+        return "const";
+    return NULL;
+}
+
+Name library_stand_in(const Symbol *function)
+{
+    Name name = symbol_link_name(function);
+    if (!IS_AMONG(name, "_open", "_read", "_write", "_close", "_lseek", "_unlink", "itoa", "Sleep"))
+        return NULL;
+    return intern_printf("c2m_windows_%s", name + (name[0] == '_'));
+}
+
+/* A definition may replace the C library's allocator and its variables, as in a native program.
+   It replaces no other function there, since gcc's own code and the runtime library call those. */
+bool library_may_use(const Symbol *defined, bool has_other_libraries)
+{
+    Name name = symbol_link_name(defined);
+    if (defined->linkage != LINK_EXTERNAL || !strcmp(name, "main") || !strncmp(name, "c2m_", 4))
+        return false;
+    if (IS_AMONG(name, "malloc", "calloc", "realloc", "free", "memalign", "posix_memalign",
+                 "aligned_alloc", "valloc", "pvalloc", "malloc_usable_size"))
+        return true;
+
+    static void *libc;
+    if (!libc)
+        libc = dlopen(LIBC_SO, RTLD_LAZY);
+    void *address = libc ? dlsym(libc, name) : NULL;
+    if (!address)
+        return has_other_libraries;
+    Dl_info information;
+    const ElfW(Sym) *entry = NULL;
+    return !symbol_is_function(defined) &&
+           dladdr1(address, &information, (void **)&entry, RTLD_DL_SYMENT) && entry &&
+           ELF64_ST_TYPE(entry->st_info) == STT_OBJECT;
+}

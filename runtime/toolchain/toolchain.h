@@ -1,0 +1,17 @@
+/* From generated C to a native program, through the host's gcc. */
+#ifndef C2M_TOOLCHAIN_H
+#define C2M_TOOLCHAIN_H
+
+#include "compile/compile.h"
+
+typedef struct Executable {
+    Name path;
+    Name scratch; /* the folder that holds it, until it is released */
+} Executable;
+
+/* Builds the program, or finds it in the cache, and releases the text. False after an error has
+   been reported, here or by the compiler. */
+bool executable_build(Executable *executable, CProgram code);
+void executable_release(Executable *executable);
+
+#endif
