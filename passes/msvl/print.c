@@ -381,6 +381,8 @@ static void print_comments(Printer *printer)
         print_header_line(printer->out, "search", folder);
     FOR_EACH (library, file->libraries)
         print_header_line(printer->out, "needs", library);
+    FOR_EACH (option, file->link_options)
+        print_header_line(printer->out, "option", option);
     if (file->rejection) {
         put(printer, "//@ rejected unit");
         print_rejection(printer, file->rejection);

@@ -171,6 +171,7 @@ typedef struct MsvlFile {
     MsvlEnumerators enumerators;
     Names libraries;       /* native libraries that a program needs, as after -l */
     Names library_folders; /* where to look for them, as after -L */
+    Names link_options;    /* gcc's, and native objects and archives by their paths */
     Symbols commented;     /* declared in comments: library, alias and rejected symbols */
     const char *property;  /* the text between `</` and `/>`, or NULL */
     Place property_place;

@@ -9,12 +9,6 @@
 
 static int run_command(void *context)
 {
-    static int (*const commands[COMMAND_COUNT])(const Options *) = {
-        [COMMAND_LINK] = command_link,     [COMMAND_CHECK] = command_check,
-        [COMMAND_BUILD] = command_build,   [COMMAND_RUN] = command_run,
-        [COMMAND_VERIFY] = command_verify, [COMMAND_REPORT] = command_report,
-        [COMMAND_FLAGS] = command_flags,
-    };
     const Options *options = context;
     const Name outputs[] = {options->output, options->trace, options->json, options->sarif,
                             options->html};
@@ -25,7 +19,7 @@ static int run_command(void *context)
         report_error(NOWHERE, "cannot find the current folder: %s", strerror(errno));
         return STATUS_ERROR;
     }
-    return commands[options->command](options);
+    return options_run(options);
 }
 
 int main(int argc, char **argv)

@@ -13,15 +13,19 @@
 
 static const struct {
     const char *name, *operands, *summary;
+    int (*run)(const Options *options);
 } commands[COMMAND_COUNT] = {
-    [COMMAND_LINK] = {"link", "INPUT... [-o PROGRAM.m]", "write one self-contained MSVL program"},
-    [COMMAND_CHECK] = {"check", "INPUT...", "check syntax and types"},
-    [COMMAND_BUILD] = {"build", "INPUT... -o EXE", "compile MSVL to a native program"},
-    [COMMAND_RUN] = {"run", "INPUT... [-- ARGS]", "build and run"},
+    [COMMAND_LINK] = {"link", "INPUT... [-o PROGRAM.m]", "write one self-contained MSVL program",
+                      command_link},
+    [COMMAND_CHECK] = {"check", "INPUT...", "check syntax and types", command_check},
+    [COMMAND_BUILD] = {"build", "INPUT... -o EXE", "compile MSVL to a native program",
+                       command_build},
+    [COMMAND_RUN] = {"run", "INPUT... [-- ARGS]", "build and run", command_run},
     [COMMAND_VERIFY] = {"verify", "INPUT... [-e TEXT | -p FILE] [-- ARGS]",
-                        "check a temporal property on a run"},
-    [COMMAND_REPORT] = {"report", "INPUT...", "tell what was translated and rejected"},
-    [COMMAND_FLAGS] = {"flags", "DIR", "print the GCC flags that write to DIR"},
+                        "check a temporal property on a run", command_verify},
+    [COMMAND_REPORT] = {"report", "INPUT...", "tell what was translated and rejected",
+                        command_report},
+    [COMMAND_FLAGS] = {"flags", "DIR", "print the GCC flags that write to DIR", command_flags},
 };
 
 enum {
@@ -44,6 +48,7 @@ typedef enum Form {
     SECONDS,  /* a positive double */
     DIALECT,  /* a Name */
     LEVEL,    /* a Name, attached to the flag */
+    WORD,     /* adds the flag, with what is attached to it, to Names */
     JSON_FILE /* a Name after `=`, or none */
 } Form;
 
@@ -63,6 +68,13 @@ static const Option table[] = {
      "of several mains, the one whose source or object path ends in NAME"},
     {"-l", " NAME", LINKING, LIST, FIELD(libraries), "use a native library"},
     {"-L", " DIR", LINKING, LIST, FIELD(library_folders), "look for native libraries in DIR"},
+    {"-rdynamic", "", LINKING, WORD, FIELD(link_options),
+     "export the program's names, as gcc does"},
+    {"-no-pie", "", LINKING, WORD, FIELD(link_options), "link at a fixed address"},
+    {"-pie", "", LINKING, WORD, FIELD(link_options), "link at any address"},
+    {"-static", "", LINKING, WORD, FIELD(link_options), "use no shared library"},
+    {"-pthread", "", LINKING, WORD, FIELD(link_options), "link for threads"},
+    {"-Wl,", "OPTIONS", LINKING, WORD, FIELD(link_options), "pass OPTIONS to the native linker"},
     {"--header", " FILE.h", LINKING | CHECK | REPORT, LIST, FIELD(read.headers),
      "take library prototypes from a C header"},
     {"--dialect", " NAME", LINK, DIALECT, FIELD(dialect), "spell the output as mc or as paper"},
@@ -142,7 +154,7 @@ static const Option *option_for(const char *word, const char **value)
         size_t length = strlen(option->flag);
         bool is_long = option->flag[1] == '-';
         if (strncmp(word, option->flag, length) != 0 ||
-            (is_long && word[length] && word[length] != '='))
+            (is_long && word[length] && word[length] != '=') || (!*option->value && word[length]))
             continue;
         *value = word[length] ? word + length + is_long : NULL;
         return option;
@@ -180,6 +192,9 @@ static const char *store(Options *options, const Option *option, const char *val
     case LIST:
         PUSH(&permanent, *(Names *)field, intern(value));
         return *value ? NULL : "a name";
+    case WORD:
+        PUSH(&permanent, *(Names *)field, intern_printf("%s%s", option->flag, value ? value : ""));
+        return NULL;
     case LEVEL:
         *(Name *)field = intern_printf("-O%s", value ? value : "1");
         return is_level(value) ? NULL : "0, 1, 2, 3, s or g";
@@ -268,4 +283,9 @@ bool options_parse(Options *options, int argc, char **argv, int *status)
     if (!error_count())
         check_whole(options);
     return !error_count();
+}
+
+int options_run(const Options *options)
+{
+    return commands[options->command].run(options);
 }

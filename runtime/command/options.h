@@ -28,6 +28,7 @@ typedef struct Options {
     Name main;             /* --main */
     Names libraries;       /* -l, without those two letters */
     Names library_folders; /* -L */
+    Names link_options;    /* gcc's, such as -static, as they were typed */
     ReadOptions read;      /* --header */
     Name dialect;          /* --dialect: "mc" or "paper" */
     Name optimisation;     /* -O, as the whole flag for the generated C, such as "-O1" */
@@ -46,6 +47,8 @@ typedef struct Options {
 /* False when there is nothing left to do, as after --help or an error; *status then says how
    to exit. */
 bool options_parse(Options *options, int argc, char **argv, int *status);
+
+int options_run(const Options *options); /* the command that they name */
 
 /* Whether writing to that path, which may be NULL, harms no input. False after reporting. */
 bool output_spares_inputs(const Options *options, Name output);

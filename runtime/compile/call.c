@@ -172,7 +172,11 @@ static void put_wrapped_call(Generator *gen, Call *call)
         if (gen->program->history && !is_internal)
             remember_arguments(gen, call);
     }
-    HOOK(call, gen->stmt, expr, callee);
+    CallSite site = {gen->stmt, expr, callee,
+                     .result = has_result ? intern_printf("c2m_result%d", number) : NULL};
+    for (int i = 0; gen->hooks.call && call->number && i < expr->arguments.count; i++)
+        PUSH(&permanent, site.arguments, intern_printf("c2m_argument%d_%d", number, i));
+    HOOK(call, &site);
     if (may_be_native) {
         put("if (c2m_is_native(%s)) { ", callee);
         put_state(gen, gen->stmt);
@@ -198,7 +202,7 @@ static void put_wrapped_call(Generator *gen, Call *call)
         put("c2m_unhide(c2m_hiding%d); ", number);
     if (may_be_native && gen->body->is_concurrent)
         put("if (c2m_is_native(%s)) c2m_arrive(); ", callee);
-    HOOK(called, gen->stmt, expr, callee);
+    HOOK(called, &site);
     if (gives_struct(call)) {
         MsvlExpr *to = expr->arguments.items[0];
         put_wrote(gen, gen->stmt, msvl_expr(MX_DEREF, parameter_at(call, 0).type->target, to, NULL),

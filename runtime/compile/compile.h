@@ -8,6 +8,15 @@
 
 typedef struct Generator Generator;
 
+/* A call as the hooks see it. Its arguments are in temporaries, but those of an intrinsic. */
+typedef struct CallSite {
+    const MsvlStmt *stmt;
+    const MsvlExpr *expr;
+    const char *callee; /* a `void *` with the target of an indirect call, else NULL */
+    Names arguments;
+    const char *result; /* for `called`; NULL if there is none, or if it is a struct */
+} CallSite;
+
 /* Each hook may be NULL. It adds C statements to `out`; `head` and `tail` add declarations. The
    statements may be copied to several places, or dropped where they cannot run, so they hold no
    label and no static variable. Names that begin `c2m_` are kept clear of the program's. */
@@ -46,11 +55,12 @@ typedef struct Hooks {
 
     /* Around each MX_CALL, and each MX_INTRINSIC that is not pure. `call` follows the calls in
        the arguments. `called` precedes the store of the result, and follows each return of
-       setjmp. `callee` names a `void *` that holds the target of an indirect call, else is NULL. */
-    void (*call)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                 const char *callee);
-    void (*called)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                   const char *callee);
+       setjmp. */
+    void (*call)(void *context, Buffer *out, const CallSite *call);
+    void (*called)(void *context, Buffer *out, const CallSite *call);
+
+    /* At the end of each round of a loop. */
+    void (*round)(void *context, Buffer *out, const MsvlStmt *loop);
 } Hooks;
 
 /* Within a hook: the C lvalue of a global, or of a parameter, local or RValue of the function at

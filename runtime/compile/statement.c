@@ -120,6 +120,7 @@ static void lower_loop(Generator *gen, MsvlStmt *loop, Rest rest)
     if (!tests_first)
         require(gen, loop, loop->kind == MS_DO, end, again);
     finish_round(gen, loop, round);
+    HOOK(round, loop);
     flow_jump(flow(gen), top);
     flow_place(flow(gen), end);
     put_end(gen, loop, rest);

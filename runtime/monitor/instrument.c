@@ -426,9 +426,11 @@ static bool is_a_call(const MsvlExpr *call)
     return call->kind == MX_CALL ? !call->is_implied : returns_again(call);
 }
 
-static void write_call(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                       const char *callee)
+static void write_call(void *context, Buffer *out, const CallSite *site)
 {
+    const MsvlStmt *stmt = site->stmt;
+    const MsvlExpr *call = site->expr;
+    const char *callee = site->callee;
     const Instrumenter *self = context;
     const Symbol *target = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
     bind_addressed(self, out, stmt, call);
@@ -446,9 +448,11 @@ static void write_call(void *context, Buffer *out, const MsvlStmt *stmt, const M
         buffer_puts(out, "C2M_PAUSE;\n");
 }
 
-static void write_called(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                         const char *callee)
+static void write_called(void *context, Buffer *out, const CallSite *site)
 {
+    const MsvlStmt *stmt = site->stmt;
+    const MsvlExpr *call = site->expr;
+    const char *callee = site->callee;
     const Instrumenter *self = context;
     const Symbol *target = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
     const char *point = here(self, stmt);

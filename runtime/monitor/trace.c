@@ -178,25 +178,20 @@ static void wrote(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlEx
     note_cause(context, out, stmt);
 }
 
-static void calling(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                    const char *callee)
+static void calling(void *context, Buffer *out, const CallSite *call)
 {
     const Tracer *tracer = context;
-    (void)stmt;
     (void)call;
-    (void)callee;
     if (generator_has_left_state(tracer->gen))
         buffer_puts(out, "c2m_trace_within_step();\n");
 }
 
-static void called(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *call,
-                   const char *callee)
+static void called(void *context, Buffer *out, const CallSite *call)
 {
     const Tracer *tracer = context;
-    (void)callee;
-    if (call_returns_twice(call) && !generator_is_in_coroutine(tracer->gen))
+    if (call_returns_twice(call->expr) && !generator_is_in_coroutine(tracer->gen))
         buffer_puts(out, "c2m_trace_resume(c2m_activation);\n");
-    note_cause(context, out, stmt);
+    note_cause(context, out, call->stmt);
 }
 
 bool trace_hooks(Hooks *hooks, const Program *program, TraceRequest request)

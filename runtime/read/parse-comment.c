@@ -206,6 +206,8 @@ static void parse_header_line(Parser *parser)
         PUSH(&permanent, file->libraries, expect_text(parser));
     } else if (take_word(parser, "search")) {
         PUSH(&permanent, file->library_folders, expect_text(parser));
+    } else if (take_word(parser, "option")) {
+        PUSH(&permanent, file->link_options, expect_text(parser));
     } else if (take_word(parser, "file")) {
         const Token *alias = expect(parser, TK_ALIAS);
         Name path = expect_text(parser);
