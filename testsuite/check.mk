@@ -12,7 +12,8 @@ check-pytest: all
 	$(PYTEST) $(TESTS)
 
 golden: all
-	C2M_UPDATE_GOLDEN=1 $(PYTEST) testsuite/translation/test_golden.py
+	C2M_UPDATE_GOLDEN=1 $(PYTEST) testsuite/translation/test_golden.py \
+	    testsuite/verify/test_manual.py
 
 # Each testsuite/unit/NAME.c is a cmocka program. It takes what it needs from an archive of all the
 # C code, once as that is shipped and once under ASan and UBSan.

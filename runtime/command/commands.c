@@ -41,7 +41,7 @@ int write_output(Name path, const Buffer *text)
 int command_link(const Options *options)
 {
     bool is_new;
-    const MsvlFile *program = load_unchecked(options, &is_new);
+    const MsvlFile *program = load_unchecked(options, (LoadRequest){0}, &is_new);
     if (!program)
         return STATUS_ERROR;
     Dialect dialect = program->dialect;

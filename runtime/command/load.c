@@ -45,40 +45,40 @@ static MsvlFile *whole_program(const Inputs *inputs, const Options *options)
     return read_files(paths, &options->read);
 }
 
-/* The words of the property that may be names of the program. Its errors are left to verify. */
-static Names property_words(const Options *options)
+/* The words of the properties that may be names of the program. */
+static Names property_words(Names texts)
 {
-    Source source = {.text = options->property};
-    if (options->property_file && load_regular_source(options->property_file, &source))
-        return (Names){0};
     Names words = {0}, free_words = {0};
     Map defined = {0};
-    for (const char *at = source.text, *end; at && *at; at = end + !!*end) {
-        for (end = at; isalnum((unsigned char)*end) || *end == '_' || *end == '$' || *end & 0x80;)
-            end++;
-        if (end == at)
-            continue;
-        Name word = intern_bytes(at, (size_t)(end - at));
-        if (words.count && strcmp(LAST(words), "define") == 0)
-            map_put(&permanent, &defined, word, &defined);
-        PUSH(&permanent, words, word);
-    }
+    FOR_EACH (text, texts)
+        for (const char *at = text, *end; *at; at = end + !!*end) {
+            for (end = at;
+                 isalnum((unsigned char)*end) || *end == '_' || *end == '$' || *end & 0x80;)
+                end++;
+            if (end == at)
+                continue;
+            Name word = intern_bytes(at, (size_t)(end - at));
+            if (words.count && strcmp(LAST(words), "define") == 0)
+                map_put(&permanent, &defined, word, &defined);
+            PUSH(&permanent, words, word);
+        }
     FOR_EACH (word, words)
         if (!map_get(&defined, word))
             PUSH(&permanent, free_words, word);
     return free_words;
 }
 
-MsvlFile *load_unchecked(const Options *options, bool *is_new)
+MsvlFile *load_unchecked(const Options *options, LoadRequest request, bool *is_new)
 {
     Inputs inputs;
     if (!inputs_read(&inputs, options))
         return NULL;
     *is_new = !inputs.programs.count;
     if (*is_new)
-        return link_program(&(LinkRequest){
-            inputs.units, options->main, options->libraries, options->library_folders,
-            options->command != COMMAND_LINK, property_words(options)});
+        return link_program(&(LinkRequest){inputs.units, options->main, options->libraries,
+                                           options->library_folders,
+                                           options->command != COMMAND_LINK,
+                                           property_words(request.properties), request.provided});
     MsvlFile *program = whole_program(&inputs, options);
     if (!program)
         return NULL;
@@ -89,10 +89,10 @@ MsvlFile *load_unchecked(const Options *options, bool *is_new)
     return program;
 }
 
-MsvlFile *load_program(const Options *options)
+MsvlFile *load_program_for(const Options *options, LoadRequest request)
 {
     bool is_new;
-    MsvlFile *linked = load_unchecked(options, &is_new);
+    MsvlFile *linked = load_unchecked(options, request, &is_new);
     if (!linked || !is_new)
         return linked;
     static Buffer text; /* messages may show its lines until the end */
@@ -102,6 +102,16 @@ MsvlFile *load_program(const Options *options)
     if (program && linked->property)
         program->property_place = linked->property_place;
     return program;
+}
+
+MsvlFile *load_program(const Options *options)
+{
+    LoadRequest request = {0};
+    Source source = {.text = options->property};
+    if (options->property_file)
+        load_regular_source(options->property_file, &source);
+    ADD_WORDS(&request.properties, source.text);
+    return load_program_for(options, request);
 }
 
 static Name program_name(const Options *options)

@@ -10,6 +10,7 @@ typedef struct LinkRequest {
     Names libraries, folders; /* from -l and -L */
     bool is_final;            /* no later command can add a native library */
     Names wanted;             /* C names to keep even if main reaches nothing of that name */
+    Names provided;           /* need no definition; an entry that ends in `*` is a prefix */
 } LinkRequest;
 
 /* Takes the units' trees apart to build the program's. NULL after reporting errors. */

@@ -6,6 +6,8 @@
 #include "source/diagnostic.h"
 #include "support/file.h"
 
+#include <fnmatch.h>
+
 typedef struct Reach {
     Linker *linker;
     Definitions reached;
@@ -158,6 +160,14 @@ static bool is_prototyped(const Symbol *symbol)
     return !symbol->type->is_variadic || symbol->type->parameters.count;
 }
 
+static bool is_provided(const Linker *linker, Name name)
+{
+    FOR_EACH (pattern, linker->request->provided)
+        if (fnmatch(pattern, name, 0) == 0)
+            return true;
+    return false;
+}
+
 static void use_native(Reach *reach, Symbol *symbol)
 {
     Linker *linker = reach->linker;
@@ -175,7 +185,8 @@ static void use_native(Reach *reach, Symbol *symbol)
     if (symbol_is_function(symbol) && !is_prototyped(shared))
         shared->type = symbol->type;
     shared->is_weak &= symbol->is_weak;
-    if (symbol->is_weak || map_get(&reach->reported, name) || native_defines(&linker->native, name))
+    if (symbol->is_weak || map_get(&reach->reported, name) || is_provided(linker, name) ||
+        native_defines(&linker->native, name))
         return;
     map_put(&permanent, &reach->reported, name, symbol);
     Definitions rivals = select_candidates(linker, name);
