@@ -26,4 +26,9 @@
 
 extern FILE *aux_info_file; /* its header is not installed */
 
+static inline char_span source_line(const char *file, int line)
+{
+    return location_get_source_line(file, line);
+}
+
 #endif

@@ -92,6 +92,7 @@ struct Expr {
     unsigned weight : 16;    /* the number of nodes, counted up to a limit */
     Type *type;
     Expr *left, *right;
+    const Place *place; /* of a call or a store that the source spells; else NULL */
     union {
         Wide integer;
         long double real;
@@ -166,6 +167,7 @@ struct Stmt {
     bool is_default : 1;
     bool is_initialiser : 1; /* S_ASSIGN: of a declaration */
     bool is_last : 1;        /* S_RETURN: nothing follows it, so it need not jump */
+    bool is_joined : 1;      /* S_ASSIGN, S_CALL: in one step with the store before it */
     bool is_guard : 1;       /* S_IF: it fails only for a goto, which takes a step of its own */
     Flow flow;
     int first, last; /* its number in text order, and that of the last statement in it */
@@ -184,6 +186,7 @@ typedef struct Function {
     Block body;
     unsigned statement_kinds; /* a bit for each kind that has been made */
     bool calls_setjmp, uses_views, has_temporaries;
+    bool clears_padding; /* of each object that has an initialiser */
     Symbol *goto_flag;
 } Function;
 

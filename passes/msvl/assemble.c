@@ -7,7 +7,7 @@
 #include "msvl/names.h"
 #include "support/map.h"
 
-typedef struct Assembly {
+typedef struct Survey {
     Arena arena;
     Naming naming;
     Map known;               /* the symbols in naming.globals */
@@ -19,111 +19,111 @@ typedef struct Assembly {
     FunctionScope *scope;
     bool is_program;
     MsvlVisitor visitor;
-} Assembly;
+} Survey;
 
-static void need_layout(Assembly *assembly, Type *type);
+static void need_layout(Survey *survey, Type *type);
 
-static void mention(Assembly *assembly, Type *type)
+static void mention(Survey *survey, Type *type)
 {
     for (; type; type = type->target) {
         FOR_EACH (parameter, type->parameters) {
-            mention(assembly, parameter.type);
+            mention(survey, parameter.type);
             if (parameter.passing != PASS_PLAIN)
-                need_layout(assembly, parameter.type->target);
+                need_layout(survey, parameter.type->target);
         }
         if (type->kind == TY_ARRAY)
-            need_layout(assembly, type->target);
-        if (type->kind == TY_STRUCT && !map_get(&assembly->mentioned, type->record)) {
-            map_put(&assembly->arena, &assembly->mentioned, type->record, type);
-            PUSH(&assembly->arena, assembly->pointed, type);
-            if (assembly->is_program)
-                need_layout(assembly, type);
+            need_layout(survey, type->target);
+        if (type->kind == TY_STRUCT && !map_get(&survey->mentioned, type->record)) {
+            map_put(&survey->arena, &survey->mentioned, type->record, type);
+            PUSH(&survey->arena, survey->pointed, type);
+            if (survey->is_program)
+                need_layout(survey, type);
         }
     }
 }
 
-static void need_layout(Assembly *assembly, Type *type)
+static void need_layout(Survey *survey, Type *type)
 {
     while (type && type->kind == TY_ARRAY)
         type = type->target;
     if (!type || type->kind != TY_STRUCT || !type->record->is_complete ||
-        map_get(&assembly->laid_out, type->record))
+        map_get(&survey->laid_out, type->record))
         return;
-    map_put(&assembly->arena, &assembly->laid_out, type->record, type);
+    map_put(&survey->arena, &survey->laid_out, type->record, type);
     FOR_EACH (member, type->record->members)
-        need_layout(assembly, member->type);
+        need_layout(survey, member->type);
     FOR_EACH (view, type->record->views)
-        need_layout(assembly, view->type);
-    PUSH(&assembly->arena, assembly->structs, type);
+        need_layout(survey, view->type);
+    PUSH(&survey->arena, survey->structs, type);
 }
 
-static void need_pointee(Assembly *assembly, const MsvlExpr *pointer)
+static void need_pointee(Survey *survey, const MsvlExpr *pointer)
 {
     if (pointer->type && pointer->type->kind == TY_POINTER)
-        need_layout(assembly, pointer->type->target);
+        need_layout(survey, pointer->type->target);
 }
 
-static void note_declared(Assembly *assembly, const Symbol *symbol)
+static void note_declared(Survey *survey, const Symbol *symbol)
 {
-    need_layout(assembly, symbol->type);
-    mention(assembly, symbol->type);
+    need_layout(survey, symbol->type);
+    mention(survey, symbol->type);
 }
 
 /* Returns whether it is new. */
-static bool add_global(Assembly *assembly, Symbol *symbol)
+static bool add_global(Survey *survey, Symbol *symbol)
 {
-    if (map_get(&assembly->known, symbol))
+    if (map_get(&survey->known, symbol))
         return false;
-    map_put(&assembly->arena, &assembly->known, symbol, symbol);
-    PUSH(&assembly->arena, assembly->naming.globals, symbol);
-    note_declared(assembly, symbol);
+    map_put(&survey->arena, &survey->known, symbol, symbol);
+    PUSH(&survey->arena, survey->naming.globals, symbol);
+    note_declared(survey, symbol);
     return true;
 }
 
-static void use(Assembly *assembly, Symbol *symbol)
+static void use(Survey *survey, Symbol *symbol)
 {
-    FunctionScope *scope = assembly->scope;
+    FunctionScope *scope = survey->scope;
     if (symbol->linkage == LINK_NONE)
         return;
     if (scope) {
-        if (map_get(&assembly->last_user, symbol) == scope->function)
+        if (map_get(&survey->last_user, symbol) == scope->function)
             return;
-        map_put(&assembly->arena, &assembly->last_user, symbol, scope->function);
-        PUSH(&assembly->arena, scope->used, symbol);
+        map_put(&survey->arena, &survey->last_user, symbol, scope->function);
+        PUSH(&survey->arena, scope->used, symbol);
     }
-    if (add_global(assembly, symbol))
-        PUSH(&assembly->arena, assembly->undeclared, symbol);
+    if (add_global(survey, symbol))
+        PUSH(&survey->arena, survey->undeclared, symbol);
 }
 
 static bool visit_expr(MsvlExpr *expr, void *context)
 {
-    Assembly *assembly = context;
+    Survey *survey = context;
     if (expr->type && type_is_aggregate(expr->type))
-        need_layout(assembly, expr->type);
+        need_layout(survey, expr->type);
     if (expr->is_by_value)
-        need_pointee(assembly, expr);
+        need_pointee(survey, expr);
     switch (expr->kind) {
     case MX_NAME:
-        use(assembly, expr->reference.symbol);
+        use(survey, expr->reference.symbol);
         break;
     case MX_MEMBER:
-        need_pointee(assembly, expr->left);
+        need_pointee(survey, expr->left);
         break;
     case MX_BINARY:
         if (expr->op == OP_ADD || expr->op == OP_SUB) {
-            need_pointee(assembly, expr->left);
-            need_pointee(assembly, expr->right);
+            need_pointee(survey, expr->left);
+            need_pointee(survey, expr->right);
         }
         break;
     case MX_CAST:
-        mention(assembly, expr->type);
+        mention(survey, expr->type);
         break;
     case MX_SIZEOF:
-        need_layout(assembly, expr->left ? NULL : expr->measured);
+        need_layout(survey, expr->left ? NULL : expr->measured);
         break;
     case MX_INTRINSIC:
         FOR_EACH (argument, expr->arguments)
-            need_pointee(assembly, argument);
+            need_pointee(survey, argument);
         break;
     case MX_CALL:
     case MX_CHOICE:
@@ -135,7 +135,7 @@ static bool visit_expr(MsvlExpr *expr, void *context)
     if (!expr->is_implied)
         return true;
     FOR_EACH (argument, expr->arguments)
-        msvl_walk_expr(argument, &assembly->visitor);
+        msvl_walk_expr(argument, &survey->visitor);
     return false;
 }
 
@@ -146,17 +146,17 @@ static bool visit_stmt(MsvlStmt *stmt, void *context)
     return true;
 }
 
-static void visit_function(Assembly *assembly, MsvlFunction *function)
+static void visit_function(Survey *survey, MsvlFunction *function)
 {
     FunctionScope scope = {function, {0}};
-    assembly->scope = &scope;
+    survey->scope = &scope;
     FOR_EACH (parameter, function->parameters)
-        note_declared(assembly, parameter);
+        note_declared(survey, parameter);
     FOR_EACH (local, function->locals)
-        note_declared(assembly, local);
-    msvl_walk(function->body, &assembly->visitor);
-    PUSH(&assembly->arena, assembly->naming.functions, scope);
-    assembly->scope = NULL;
+        note_declared(survey, local);
+    msvl_walk(function->body, &survey->visitor);
+    PUSH(&survey->arena, survey->naming.functions, scope);
+    survey->scope = NULL;
 }
 
 void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor)
@@ -169,18 +169,18 @@ void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor)
 }
 
 /* The members' types may need further structs, which join the list while it is walked. */
-static void settle_structs(Assembly *assembly)
+static void settle_structs(Survey *survey)
 {
-    FOR_EACH (type, assembly->structs) {
-        PUSH(&assembly->arena, assembly->naming.defined, type->record);
+    FOR_EACH (type, survey->structs) {
+        PUSH(&survey->arena, survey->naming.defined, type->record);
         FOR_EACH (member, type->record->members)
-            mention(assembly, member->type);
+            mention(survey, member->type);
         FOR_EACH (view, type->record->views)
-            mention(assembly, view->type);
+            mention(survey, view->type);
     }
-    FOR_EACH (type, assembly->pointed)
-        if (!map_get(&assembly->laid_out, type->record))
-            PUSH(&assembly->arena, assembly->naming.opaque, type->record);
+    FOR_EACH (type, survey->pointed)
+        if (!map_get(&survey->laid_out, type->record))
+            PUSH(&survey->arena, survey->naming.opaque, type->record);
 }
 
 static MsvlStmt *declaration_of(const MsvlGlobal *global)
@@ -206,20 +206,20 @@ static MsvlStmt *append(MsvlStmts *parts, MsvlStmtKind kind, Place origin)
     return LAST(*parts);
 }
 
-static MsvlStmt *body_of(Assembly *assembly, MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
+static MsvlStmt *body_of(Survey *survey, MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
 {
     MsvlStmts parts = {0};
     Symbols variables = {0};
-    FOR_EACH (type, assembly->structs)
+    FOR_EACH (type, survey->structs)
         append(&parts, MS_STRUCT, (Place){0})->defined = type;
-    FOR_EACH (symbol, assembly->undeclared)
+    FOR_EACH (symbol, survey->undeclared)
         if (symbol->is_library || symbol->rejection || symbol->alias_of)
             PUSH(&permanent, file->commented, symbol);
         else
             append(&parts, MS_EXTERN, (Place){0})->symbol = symbol;
     FOR_EACH (global, globals)
         if (!global->function) {
-            PUSH(&assembly->arena, variables, global->symbol);
+            PUSH(&survey->arena, variables, global->symbol);
             PUSH(&permanent, parts, declaration_of(global));
         }
     FOR_EACH (global, globals)
@@ -235,26 +235,26 @@ static MsvlStmt *body_of(Assembly *assembly, MsvlFile *file, MsvlGlobals globals
 
 void msvl_assemble(MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
 {
-    Assembly assembly = {.is_program = file->kind == MSVL_PROGRAM,
-                         .visitor = {visit_stmt, visit_expr, &assembly}};
+    Survey survey = {.is_program = file->kind == MSVL_PROGRAM,
+                     .visitor = {visit_stmt, visit_expr, &survey}};
     FOR_EACH (global, globals) {
         global->symbol->is_defined = true;
-        add_global(&assembly, global->symbol);
+        add_global(&survey, global->symbol);
     }
     FOR_EACH (symbol, file->commented)
-        add_global(&assembly, symbol);
+        add_global(&survey, symbol);
     FOR_EACH (symbol, file->commented)
         if (symbol->alias_of)
-            use(&assembly, symbol->alias_of);
+            use(&survey, symbol->alias_of);
     FOR_EACH (global, globals)
         if (global->function)
-            visit_function(&assembly, global->function);
+            visit_function(&survey, global->function);
         else
-            msvl_walk_global(global, &assembly.visitor);
+            msvl_walk_global(global, &survey.visitor);
     FOR_EACH (stmt, start)
-        msvl_walk(stmt, &assembly.visitor);
-    settle_structs(&assembly);
-    names_assign(&assembly.naming);
-    file->body = body_of(&assembly, file, globals, start);
-    arena_release(&assembly.arena);
+        msvl_walk(stmt, &survey.visitor);
+    settle_structs(&survey);
+    names_assign(&survey.naming);
+    file->body = body_of(&survey, file, globals, start);
+    arena_release(&survey.arena);
 }

@@ -55,6 +55,13 @@ static void mark_identity(Marks *marks, Name name, Name c_name)
         mark_text(marks, "c", c_name);
 }
 
+static void mark_assembly(Marks *marks, const Assembly *assembly)
+{
+    mark_text(marks, "asm", assembly->text);
+    mark_text(marks, "operands", *assembly->operands ? assembly->operands : NULL);
+    mark_text(marks, "clobbers", *assembly->clobbers ? assembly->clobbers : NULL);
+}
+
 static bool mark_symbol(Printer *printer, const Symbol *symbol, Passing passing)
 {
     Marks marks = {printer, false};
@@ -62,14 +69,18 @@ static bool mark_symbol(Printer *printer, const Symbol *symbol, Passing passing)
     mark_identity(&marks, symbol->name, c_name);
     mark(&marks, symbol->linkage == LINK_INTERNAL, "static");
     mark_text(&marks, "in", symbol->linkage == LINK_INTERNAL ? symbol->owner : NULL);
-    if (symbol->linkage == LINK_EXTERNAL &&
-        symbol_link_name(symbol) != (c_name ? c_name : symbol->name))
+    if (symbol->assembly)
+        mark_assembly(&marks, symbol->assembly);
+    else if (symbol->linkage == LINK_EXTERNAL &&
+             symbol_link_name(symbol) != (c_name ? c_name : symbol->name))
         mark_text(&marks, "link", symbol_link_name(symbol));
-    mark(&marks, symbol->is_weak, "weak");
-    mark(&marks, symbol->is_common, "common");
-    mark(&marks, symbol->is_thread_local, "thread");
-    mark(&marks, symbol->is_volatile, "volatile");
-    mark(&marks, symbol->is_inline_only, "inline");
+    for (const SymbolFlag *flag = symbol_flags; flag->word; flag++)
+        mark(&marks, *((const bool *)symbol + flag->offset), flag->word);
+    mark_text(&marks, "section", symbol->section);
+    if (symbol_is_function(symbol) && symbol->is_defined && symbol->flags != printer->flags)
+        mark_text(&marks, "flags", symbol->flags ? symbol->flags : "");
+    mark_text(&marks, "target", symbol->target);
+    mark_number(&marks, "overlay", symbol->overlay);
     mark_number(&marks, "align", symbol->align);
     mark_number(&marks, "size", symbol->size);
     mark_number(&marks, "constructor", symbol->constructor);

@@ -40,8 +40,9 @@ static Name new_alias(Printer *printer, Name path)
     for (char *at = base; *(at += strspn(at, allowed));)
         *at = '_';
     Name alias = intern(base);
-    for (int copy = 2; map_get(&printer->taken_aliases, alias); copy++)
-        alias = intern_printf("%s+%d", base, copy);
+    FileAlias *first = map_get(&printer->taken_aliases, alias);
+    while (map_get(&printer->taken_aliases, alias))
+        alias = intern_printf("%s+%d", base, ++first->copies);
     return alias;
 }
 
@@ -51,7 +52,7 @@ void print_position(Printer *printer, Place origin)
     FileAlias *file = map_get(&printer->aliases, path);
     if (!file) {
         file = NEW(&printer->arena, FileAlias);
-        *file = (FileAlias){path, new_alias(printer, path)};
+        *file = (FileAlias){path, new_alias(printer, path), 1};
         map_put(&printer->arena, &printer->aliases, path, file);
         map_put(&printer->arena, &printer->taken_aliases, file->alias, file);
         PUSH(&printer->arena, printer->files, file);
@@ -59,11 +60,6 @@ void print_position(Printer *printer, Place origin)
     put(printer, file->alias);
     put_char(printer, ':');
     buffer_decimal(printer->out, (uint64_t)origin.line);
-}
-
-static bool same_line(Place a, Place b)
-{
-    return a.line == b.line && a.file == b.file;
 }
 
 bool line_can_hold(const Printer *printer, Place origin)

@@ -31,10 +31,15 @@ static Level level_of(const MsvlStmt *stmt)
     }
 }
 
+static bool is_plain_empty(const MsvlStmt *stmt)
+{
+    return stmt->kind == MS_EMPTY && !stmt->is_return;
+}
+
 /* Whether the statement holds no block, and no C position but that of the current line. */
 static bool stays_on_line(const Printer *printer, const MsvlStmt *stmt)
 {
-    if (stmt->kind == MS_EMPTY || stmt->kind == MS_SKIP)
+    if (is_plain_empty(stmt) || stmt->kind == MS_SKIP)
         return true;
     if (stmt->body || stmt->kind == MS_SEQUENCE || stmt->kind == MS_STRUCT ||
         stmt->kind == MS_FUNCTION || !line_can_hold(printer, stmt->origin))
@@ -141,7 +146,7 @@ static void print_if(Printer *printer, const MsvlStmt *stmt)
         put(printer, rest ? "} else {" : "}");
         if (!rest)
             break;
-        is_short = rest->kind == MS_EMPTY || (is_short && stays_on_line(printer, rest));
+        is_short = is_plain_empty(rest) || (is_short && stays_on_line(printer, rest));
         PUSH(&printer->arena, is_flat, rest->kind == MS_IF || is_short);
         if (!LAST(is_flat)) {
             printer->depth++;
@@ -273,8 +278,10 @@ static void print_temporal(Printer *printer, const MsvlStmt *stmt)
 static void print_stmt(Printer *printer, const MsvlStmt *stmt)
 {
     stmt = print_all_but_last(printer, stmt);
-    if (stmt->kind != MS_FRAME && stmt->kind != MS_STRUCT && stmt->kind != MS_EMPTY)
+    if (stmt->kind != MS_FRAME && stmt->kind != MS_STRUCT && !is_plain_empty(stmt))
         line_set_origin(printer, stmt->origin);
+    if (stmt->is_return && !msvl_says_return(stmt, printer->function))
+        put(printer, "/*@ return */ ");
     if (stmt->initialises) {
         put(printer, "/*@ initialises ");
         print_name(printer, stmt->initialises);
@@ -371,6 +378,7 @@ static void print_enumerators(Buffer *out, MsvlEnumerators enumerators)
 static void print_comments(Printer *printer)
 {
     const MsvlFile *file = printer->file;
+    print_header_line(printer->out, "flags", printer->flags);
     FOR_EACH (rewrite, file->rewrites) {
         put(printer, "//@ rewrote ");
         quote_comment(printer->out, rewrite.form);
@@ -413,11 +421,30 @@ static void print_header(Buffer *out, const Printer *printer)
         print_header_line(out, intern_printf("file %s", named->alias), named->path);
 }
 
+/* Boyer and Moore's vote, which finds the flags that most functions have. */
+typedef struct Vote {
+    Name flags;
+    int lead;
+} Vote;
+
+static bool vote_for_flags(MsvlStmt *stmt, void *context)
+{
+    Vote *vote = context;
+    if (stmt->kind != MS_FUNCTION)
+        return true;
+    if (!vote->lead)
+        vote->flags = stmt->function->symbol->flags;
+    vote->lead += vote->flags == stmt->function->symbol->flags ? 1 : -1;
+    return false;
+}
+
 void msvl_print_file(Buffer *out, const MsvlFile *file, Dialect dialect)
 {
     /* The header lists the C files, which are known only once the rest is printed. */
     Buffer rest = {0};
-    Printer printer = {.out = &rest, .dialect = dialect, .file = file};
+    Vote vote = {0};
+    msvl_walk(file->body, &(MsvlVisitor){.stmt = vote_for_flags, .context = &vote});
+    Printer printer = {.out = &rest, .dialect = dialect, .file = file, .flags = vote.flags};
     if (file->kind != MSVL_FOREIGN)
         print_comments(&printer);
     if (file->property)
@@ -428,8 +455,10 @@ void msvl_print_file(Buffer *out, const MsvlFile *file, Dialect dialect)
     else
         put(&printer, "empty");
     line_next(&printer);
-    if (file->kind != MSVL_FOREIGN)
+    if (file->kind != MSVL_FOREIGN) {
         print_header(out, &printer);
+        put(&printer, "//@ end\n");
+    }
     buffer_add(out, rest.bytes, rest.length);
     buffer_release(&rest);
     arena_release(&printer.arena);

@@ -14,6 +14,7 @@ typedef struct LineBreak {
 /* A C file, as positions name it. */
 typedef struct FileAlias {
     Name path, alias;
+    int copies; /* how many files have wanted this alias */
 } FileAlias;
 
 typedef struct Printer {
@@ -21,6 +22,7 @@ typedef struct Printer {
     Dialect dialect;
     const MsvlFile *file;         /* NULL when an expression or a type is printed alone */
     const MsvlFunction *function; /* the one being printed */
+    Name flags;                   /* those of a function that has no mark for them */
     Arena arena;
     Map defined;      /* the records whose definitions have been printed */
     bool says_struct; /* a tag alone is not enough here */

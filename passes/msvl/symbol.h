@@ -10,10 +10,21 @@ typedef enum Linkage {
     LINK_EXTERNAL,
 } Linkage;
 
+static inline bool same_line(Place a, Place b)
+{
+    return a.line == b.line && a.file == b.file;
+}
+
 typedef struct Rejection {
     Place place;
     const char *reason;
 } Rejection;
+
+/* An `asm`. docs/format.md says how operands are described. */
+typedef struct Assembly {
+    Name text;
+    Name operands, clobbers; /* separated by spaces */
+} Assembly;
 
 typedef struct Symbol Symbol;
 typedef VEC(Symbol *) Symbols;
@@ -23,6 +34,10 @@ struct Symbol {
     Name c_name;    /* in C; for what c2m invents, the name to aim for */
     Name link_name; /* what the linker matches, where an asm label makes it differ from c_name */
     Name owner;     /* the C function that declares this static local */
+    Name section;   /* where the C source puts it; NULL for the ordinary ones */
+    Name flags;     /* gcc's, separated by spaces, that a function needs; NULL if unknown */
+    Name target;    /* the text of a function's `target` attribute */
+    Assembly *assembly; /* what a library function stands for; on a variable, at file scope */
     Type *type;
     Linkage linkage;
     Place origin;         /* of the C declaration */
@@ -30,6 +45,7 @@ struct Symbol {
     Rejection *rejection; /* why its definition is missing */
     int align;            /* 0: that of the type */
     int64_t size;         /* 0: that of the type; more when a flexible array is initialised */
+    int64_t overlay;      /* of a local: how far below the end of the shared space it starts */
     int constructor, destructor; /* priority, lower outermost; 0: it is none */
     bool is_defined;
     bool is_library;     /* expected from a native library, though a unit may still define it */
@@ -40,9 +56,34 @@ struct Symbol {
     bool is_volatile;
     bool is_addressed; /* `&` may be applied to it: set by the plugin, and by the checker */
     bool is_invented;  /* has no counterpart in the C source */
+    bool is_constant;  /* a store to it traps */
+    bool is_system;    /* a function that a system header defines */
+    bool is_builtin;   /* a library function that gcc itself expands, under its C name */
+    bool is_inlined;   /* its callers' constants must reach the built-in functions that it calls */
+    bool is_used;      /* needed though no MSVL names it: in a section's table, or by assembly */
+    bool is_hidden;    /* no other module may bind to it */
+    bool is_exported;  /* native code finds this definition under its link name */
+    bool is_provided;  /* assembly in the program defines it, or the linker does */
 };
 
+/* The marks that are one word, and the member of Symbol that each one sets. */
+typedef struct SymbolFlag {
+    const char *word;
+    size_t offset;
+} SymbolFlag;
+
+extern const SymbolFlag symbol_flags[]; /* up to one with no word */
+
 Symbol *symbol_new(Name c_name, Type *type, Linkage linkage);
+
+/* Also gives it a link name that only the same assembly has. */
+void symbol_set_assembly(Symbol *symbol, Assembly assembly);
+
+/* Whether it is no function of any library: gcc writes its code at each call. */
+static inline bool symbol_is_expanded(const Symbol *symbol)
+{
+    return symbol->is_builtin || (symbol->assembly && symbol->type->kind == TY_FUNCTION);
+}
 
 static inline bool symbol_is_function(const Symbol *symbol)
 {

@@ -79,6 +79,17 @@ MsvlStmt *msvl_frame(Symbols variables, MsvlStmt *body)
     return frame;
 }
 
+bool msvl_says_return(const MsvlStmt *stmt, const MsvlFunction *function)
+{
+    if (!function || stmt->kind != MS_ASSIGN || stmt->target->kind != MX_NAME)
+        return false;
+    const Symbol *target = stmt->target->reference.symbol;
+    if (function->result)
+        return target == function->result;
+    return target && target->name == intern("return") && stmt->value->kind == MX_INTEGER &&
+           stmt->value->integer;
+}
+
 void msvl_walk_expr(MsvlExpr *expr, const MsvlVisitor *visitor)
 {
     if (!expr || !visitor->expr || !visitor->expr(expr, visitor->context))

@@ -122,8 +122,9 @@ typedef enum MsvlStmtKind {
 
 struct MsvlStmt {
     MsvlStmtKind kind;
-    Place place;  /* in the MSVL text */
-    Place origin; /* in the C source */
+    bool is_return; /* it stands for a C `return`, of which a path has at most one */
+    Place place;    /* in the MSVL text */
+    Place origin;   /* in the C source */
     MsvlExpr *target, *value;
     MsvlStmt *body, *otherwise;
     Symbol *initialises; /* at top level: the global whose initial value this completes */
@@ -137,7 +138,7 @@ struct MsvlStmt {
     };
 };
 
-enum { MSVL_FORMAT_VERSION = 1 };
+enum { MSVL_FORMAT_VERSION = 2 };
 
 typedef enum MsvlFileKind {
     MSVL_FOREIGN, /* has no c2m header: written by hand or by another tool */
@@ -164,6 +165,7 @@ typedef VEC(MsvlEnumerator) MsvlEnumerators;
 typedef struct MsvlFile {
     MsvlFileKind kind;
     Dialect dialect;
+    int version;                    /* of the format that it was read from; else 0 */
     Name path;                      /* where it was read from */
     Name source, object, directory; /* of the compile that wrote a unit */
     Rejection *rejection;           /* of a unit as a whole */
@@ -190,6 +192,9 @@ MsvlStmt *msvl_and(MsvlStmt *one, MsvlStmt *other);
 MsvlStmt *msvl_and_skip(MsvlStmt *stmt);
 MsvlStmt *msvl_sequence(MsvlStmts parts, Place origin);  /* none gives `empty`; one, itself */
 MsvlStmt *msvl_frame(Symbols variables, MsvlStmt *body); /* none gives the body */
+
+/* Whether a translated statement is a C `return` with no need of a mark. */
+bool msvl_says_return(const MsvlStmt *stmt, const MsvlFunction *function);
 
 /* A walk in text order, parents first. A callback may be NULL, may change its node in place,
    and returns whether to visit the node's children. */

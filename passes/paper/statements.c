@@ -246,11 +246,13 @@ static Outcome translate_return(Activation *activation, const Stmt *stmt, MsvlSt
     if (stmt->value)
         result = msvl_assign(MS_ASSIGN, msvl_name(activation->result), ExTr_stored(stmt->value),
                              stmt->place);
+    MsvlStmt *jump = stmt->is_last ? msvl_stmt(MS_EMPTY, stmt->place)
+                                   : set_flag(activation, FLAG_RETURN, 1, stmt->place);
+    (result ? result : jump)->is_return = true;
     if (stmt->is_last) {
-        PUSH(&permanent, *out, result);
-        return (Outcome){0, true};
+        PUSH(&permanent, *out, result ? result : jump);
+        return (Outcome){0, result != NULL};
     }
-    MsvlStmt *jump = set_flag(activation, FLAG_RETURN, 1, stmt->place);
     /* `and` joins statements of one length, and a call has a length of its own. */
     if (result && ir_is_pure(stmt->value))
         jump = msvl_and(jump, result);
@@ -267,6 +269,22 @@ static bool returns_twice(const Expr *value)
     return value->kind == E_INTRINSIC &&
            (value->intrinsic == RT_setjmp || value->intrinsic == RT_sigsetjmp ||
             value->intrinsic == RT_builtin_setjmp);
+}
+
+/* Each is an assignment, or a conjunction in which only the last part may be `skip`. */
+static MsvlStmt *in_one_step(MsvlStmt *earlier, MsvlStmt *later)
+{
+    MsvlStmt *all = earlier;
+    if (earlier->kind != MS_AND) {
+        all = msvl_stmt(MS_AND, earlier->origin);
+        PUSH(&permanent, all->parts, earlier);
+    }
+    MsvlStmt *skip =
+        LAST(all->parts)->kind == MS_SKIP ? all->parts.items[--all->parts.count] : NULL;
+    PUSH(&permanent, all->parts, later->kind == MS_AND ? later->parts.items[0] : later);
+    if (skip && later->kind == MS_AND)
+        PUSH(&permanent, all->parts, skip);
+    return all;
 }
 
 static Outcome StmtTr(Activation *activation, const Stmt *stmt, MsvlStmts *out)
@@ -303,6 +321,9 @@ static Outcome StmtTr(Activation *activation, const Stmt *stmt, MsvlStmts *out)
     }
     if (returns_twice(stmt->value))
         PUSH(&scratch, activation->setjmps, result);
-    PUSH(&permanent, *out, result);
+    if (stmt->is_joined)
+        LAST(*out) = in_one_step(LAST(*out), result);
+    else
+        PUSH(&permanent, *out, result);
     return (Outcome){0, true};
 }

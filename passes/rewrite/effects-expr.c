@@ -18,6 +18,11 @@ static Lowering sequenced(const Lowering *at, Block *out)
     return (Lowering){.out = out, .place = at->place};
 }
 
+static bool is_on_another_line(const Lowering *at, const Expr *expr)
+{
+    return expr->place && !same_line(*expr->place, at->place);
+}
+
 static bool may_assign(const Expr *within, const Expr *variable)
 {
     if (!(within->traits & WRITES_REGISTER))
@@ -289,10 +294,8 @@ static Expr *lower_operand(Expr *operand, void *at)
     return lower_value(at, operand);
 }
 
-Expr *lower_value(Lowering *at, Expr *expr)
+static Expr *lower_impure(Lowering *at, Expr *expr)
 {
-    if (ir_is_pure(expr))
-        return expr;
     if (expr->type->kind == TY_VOID && expr->kind != E_SAVE) { /* a branch that never returns */
         lower_discarded(at->out, expr, at->place);
         return ir_int(0);
@@ -335,6 +338,17 @@ Expr *lower_value(Lowering *at, Expr *expr)
     }
 }
 
+Expr *lower_value(Lowering *at, Expr *expr)
+{
+    if (ir_is_pure(expr))
+        return expr;
+    Place outer = at->place;
+    at->place = expr->place ? *expr->place : outer;
+    Expr *value = lower_impure(at, expr);
+    at->place = outer;
+    return value;
+}
+
 /* The call under a conversion that an assignment makes by itself, or NULL. */
 static Expr *converted_call(Expr *value)
 {
@@ -347,21 +361,27 @@ static Expr *converted_call(Expr *value)
 Expr *lower_value_or_call(Lowering *at, Expr *expr)
 {
     Expr *call = converted_call(expr);
-    return call ? ir_cast(expr->type, lower_call(at, call, 0, call)) : lower_value(at, expr);
+    return call && !is_on_another_line(at, call)
+               ? ir_cast(expr->type, lower_call(at, call, 0, call))
+               : lower_value(at, expr);
 }
 
 static Expr *lower_call_assignment(Lowering *at, Expr *assignment, bool is_wanted)
 {
     Expr *target = assignment->left;
-    Expr *call = lower_call(at, converted_call(assignment->right), target->traits, assignment);
+    Expr *written = converted_call(assignment->right);
+    Expr *call = lower_call(at, written, target->traits, assignment);
     Expr *place = lower_place(at, target);
-    if (is_wanted || ir_is_bit_field(place))
+    bool is_apart = ir_is_bit_field(place) || is_on_another_line(at, written);
+    if (is_wanted || is_apart)
         place = pinned(at, place);
-    if (!ir_is_bit_field(place) && !(is_wanted && place->is_volatile)) {
+    if (!is_apart && !(is_wanted && place->is_volatile)) {
         emit_assign(at->out, place, call, at->place);
         return place;
     }
-    Expr *result = stored(at, name_for_result(call), ir_cast(place->type, call));
+    Expr *result = emit_temporary(at->out, name_for_result(call),
+                                  type_is_scalar(place->type) ? ir_cast(place->type, call) : call,
+                                  written->place ? *written->place : at->place);
     emit_assign(at->out, place, result, at->place);
     return result;
 }
@@ -430,6 +450,7 @@ void lower_discarded(Block *out, Expr *expr, Place place)
     if (!(expr->traits & (NEEDS_STATEMENTS | READS_VOLATILE)))
         return;
     Block body = {0}, otherwise = {0};
+    place = expr->place ? *expr->place : place;
     if (expr->kind == E_COMMA) {
         lower_discarded(out, expr->left, place);
         lower_discarded(out, expr->right, place);

@@ -159,7 +159,7 @@ static void drop_needless_jumps(Block *block, Sequel sequel)
     for (int i = block->count - 1; i >= 0; i--) {
         Stmt *stmt = block->items[i];
         if (ir_is_jump(stmt) && is_needless(stmt, sequel)) {
-            if (!stmt->value)
+            if (stmt->kind != S_RETURN) /* which stays, for its place */
                 continue;
             stmt->is_last = true;
         }
@@ -176,7 +176,8 @@ static void drop_needless_jumps(Block *block, Sequel sequel)
         else if (stmt->kind == S_GOTO)
             sequel = with_label((Sequel){0}, stmt->label);
         else
-            sequel = (Sequel){ir_is_jump(stmt) && !stmt->value ? stmt->flow.jumps : 0, NULL};
+            sequel =
+                (Sequel){ir_is_jump(stmt) && stmt->kind != S_RETURN ? stmt->flow.jumps : 0, NULL};
         block->items[--kept] = stmt;
     }
     block->items += kept;

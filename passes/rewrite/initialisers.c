@@ -1,6 +1,6 @@
 /* Pass `initialisers`. MSVL's braces take values in order, with no designator, and know nothing of
    views. What they can say stays in the declaration; the rest becomes assignments. Removes E_LIST
-   from all but declarations. Needs pure expressions. */
+   from all but declarations. An object still changes in one step. Needs pure expressions. */
 #include "rewrite/passes.h"
 
 #include "ir/layout.h"
@@ -8,6 +8,9 @@
 
 /* Braces would rather spell this many zeros in a row than leave the next value to an assignment. */
 enum { LONGEST_GAP = 64 };
+
+/* A longer list is built in a variable of its own, and copied. */
+enum { MOST_IN_ONE_STEP = 32 };
 
 /* The list for one object. `rest` takes what it cannot say; without that, it just fails. */
 typedef struct Braces {
@@ -87,10 +90,8 @@ static bool is_full(Expr *value)
 
 static void emit_parts(Block *out, Expr *object, Expr *value, bool skips_zeros, Place place)
 {
-    if (skips_zeros && ir_is_zero(value))
+    if ((skips_zeros && ir_is_zero(value)) || !type_size(value->type))
         return;
-    if (value->kind == E_STRING && object->type->length <= (int64_t)value->string.length)
-        value = string_as_list(value, object->type);
     if (value->kind != E_LIST) {
         emit_assign(out, object, value, place);
         return;
@@ -251,7 +252,8 @@ static bool declare(Stmt *stmt)
 {
     if (stmt->kind != S_ASSIGN || !stmt->is_initialiser ||
         is_function_pointer(stmt->target->type) || (stmt->value->traits & CALLS) ||
-        mentions(stmt->value, stmt->target))
+        mentions(stmt->value, stmt->target) ||
+        (current_function->clears_padding && type_is_aggregate(stmt->target->type)))
         return false;
     Braces braces = {.must_be_full = true};
     Expr *value = braced(&braces, stmt->target, stmt->value);
@@ -275,6 +277,46 @@ static bool has_short_string(const Expr *value, const Type *type)
     return false;
 }
 
+static void emit_text(Block *out, Expr *array, Expr *text, Place place)
+{
+    int64_t size = (int64_t)text->string.length + 1;
+    size = size < array->type->length ? size : array->type->length;
+    if (size && msvl_string_is_printable(text->string.bytes, text->string.length)) {
+        emit(out, S_CALL, place)->value = implied_call(ir_address(array), ir_address(text),
+                                                       ir_integer(type_basic(TY_ULONG), size));
+        return;
+    }
+    for (int64_t i = 0; i < size; i++)
+        emit_assign(out, part_of(array, at_index(i)), ir_int(text->string.bytes[i]), place);
+}
+
+static Block stores_of(Expr *object, Expr *value, Place place)
+{
+    Block stores = {0}, parts = {0};
+    bool clears = !is_full(value) || has_short_string(value, object->type) ||
+                  (ir_is_zero(value) && value->weight > 4) || current_function->clears_padding;
+    if (clears && type_size(object->type))
+        emit(&stores, S_CALL, place)->value =
+            implied_call(ir_address(object), NULL, ir_sizeof(object->type));
+    emit_parts(&parts, object, value, clears, place);
+    FOR_EACH (part, parts)
+        if (part->value->kind == E_STRING)
+            emit_text(&stores, part->target, part->value, place);
+        else
+            PUSH(&scratch, stores, part);
+    return stores;
+}
+
+/* In one step, all values are read, then the calls are made, and then the assignments. So a
+   bit-field could not see its neighbours' new bits. */
+static bool fit_in_one_step(Block stores)
+{
+    FOR_EACH (store, stores)
+        if (store->target && ir_is_bit_field(store->target))
+            return false;
+    return stores.count <= MOST_IN_ONE_STEP;
+}
+
 static void rewrite(Stmt *stmt, Block *out, void *unused)
 {
     (void)unused;
@@ -282,24 +324,17 @@ static void rewrite(Stmt *stmt, Block *out, void *unused)
         PUSH(&scratch, *out, stmt);
         return;
     }
-    Expr *object = stmt->target, *value = stmt->value;
-    bool clears = !is_full(value) || has_short_string(value, object->type) ||
-                  (ir_is_zero(value) && value->weight > 4);
-    if (clears && type_size(object->type))
-        emit(out, S_CALL, stmt->place)->value =
-            implied_call(ir_address(object), NULL, ir_sizeof(object->type));
-    Block parts = {0};
-    emit_parts(&parts, object, value, clears, stmt->place);
-    FOR_EACH (part, parts) {
-        const Expr *text = part->value;
-        if (text->kind == E_STRING &&
-            !msvl_string_is_printable(text->string.bytes, text->string.length))
-            for (size_t i = 0; i <= text->string.length; i++)
-                emit_assign(out, part_of(part->target, at_index((int64_t)i)),
-                            ir_int(text->string.bytes[i]), part->place);
-        else
-            PUSH(&scratch, *out, part);
+    Expr *object = stmt->target;
+    Block stores = stores_of(object, stmt->value, stmt->place);
+    if (fit_in_one_step(stores)) {
+        FOR_EACH (store, stores)
+            store->is_joined = store_index > 0;
+    } else if (object->kind != E_VARIABLE || !object->variable.temporary) {
+        Expr *copy = ir_local("t$", object->type);
+        stores = stores_of(copy, stmt->value, stmt->place);
+        emit_assign(&stores, object, copy, stmt->place);
     }
+    emit_block(out, stores);
 }
 
 void lower_initialisers(Function *function)

@@ -77,6 +77,8 @@ static void rewrite(Stmt *stmt, Block *out, void *result)
     bool is_aggregate = stmt->value && type_is_aggregate(stmt->value->type);
     if (stmt->kind == S_ASSIGN && is_aggregate) {
         emit_struct_copy(out, stmt->target, stmt->value, stmt->place);
+        if (stmt->is_joined)
+            LAST(*out)->is_joined = true;
         return;
     }
     if (stmt->kind == S_RETURN && is_aggregate) {

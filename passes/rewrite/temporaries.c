@@ -45,9 +45,9 @@ static bool holds_node(const Expr *within, const Expr *variable)
 }
 
 /* A call stays the whole value, and the place that takes it is found before it. */
-static bool may_take_call(const Stmt *user, const Expr *variable)
+static bool may_take_call(const Stmt *user, const Stmt *before)
 {
-    return user->value == variable &&
+    return user->value == before->target && same_line(user->place, before->place) &&
            (user->kind == S_RETURN ||
             (user->kind == S_ASSIGN && !(ir_location_traits(user->target) & READS_MEMORY)));
 }
@@ -58,7 +58,7 @@ static bool absorb(Stmt *user, const Stmt *before)
     if (before->kind != S_ASSIGN || !ir_is_register(variable) || !variable->variable.temporary ||
         variable->variable.temporary->mentions != 2 || user->kind == S_LOOP ||
         user->kind == S_SWITCH || (value->traits & READS_VOLATILE) ||
-        (!ir_is_pure(value) && !may_take_call(user, variable)))
+        (!ir_is_pure(value) && !may_take_call(user, before)))
         return false;
     if (holds_node(user->value, variable))
         user->value = ir_replace(user->value, variable, value);

@@ -100,7 +100,7 @@ static void write_bits(Block *out, Expr *member, Expr *value, Place place)
             part = ir_binary(OP_BIT_OR,
                              ir_binary(OP_BIT_AND, storage, ir_cast(storage->type, others)), part);
         }
-        emit_assign(out, storage, part, place);
+        emit_assign(out, storage, part, place)->is_joined = slice_index > 0;
     }
 }
 

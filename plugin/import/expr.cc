@@ -362,12 +362,28 @@ static Expr *import_node(tree expr)
     }
 }
 
+/* Gives a call or a store the place of the tree that is being read. */
+static void note_place(Expr *expr)
+{
+    while (expr->kind == E_CAST || expr->kind == E_COMMA)
+        expr = expr->kind == E_CAST ? expr->left : expr->right;
+    Place place = import_place(importer.location);
+    if (expr->place || !place.line ||
+        !(ir_is_call(expr) || expr->kind == E_ASSIGN || expr->kind == E_POSTFIX))
+        return;
+    Place *kept = NEW(&scratch, Place);
+    *kept = place;
+    expr->place = kept;
+}
+
 Expr *import_expr(tree expr)
 {
     location_t outer = importer.location;
     if (EXPR_HAS_LOCATION(expr))
         importer.location = EXPR_LOCATION(expr);
     Expr *result = import_node(expr);
+    if (!ir_is_pure(result))
+        note_place(result);
     importer.location = outer;
     bool is_access = REFERENCE_CLASS_P(expr) || VAR_P(expr) || TREE_CODE(expr) == PARM_DECL;
     return is_access && TREE_THIS_VOLATILE(expr) ? ir_volatile(result) : result;

@@ -127,16 +127,53 @@ static void import_case(tree label, Block *out)
     }
 }
 
+/* To read a pipe again would never end. */
+static bool is_regular_file(const char *path)
+{
+    static const char *last_path;
+    static bool answer;
+    struct stat status;
+    if (path != last_path)
+        answer = stat(last_path = path, &status) == 0 && S_ISREG(status.st_mode);
+    return answer;
+}
+
+/* GCC gives a `return` the place of its value, so only the source text knows of a word `return`
+   that ends the line before. */
+static Place place_of_return(tree value)
+{
+    if (!value)
+        return here();
+    location_t start = get_start(importer.location);
+    Place place = import_place(start);
+    expanded_location at = expand_location(start);
+    if (!at.file || !is_regular_file(at.file))
+        return place;
+    for (int line = at.line; line > 0 && line >= at.line - 1; line--) {
+        char_span text = source_line(at.file, line);
+        size_t end =
+            line == at.line ? MIN(text.length(), (size_t)MAX(at.column - 1, 0)) : text.length();
+        while (end && (ISSPACE(text[(int)end - 1]) || text[(int)end - 1] == '('))
+            end--;
+        size_t length = strlen("return");
+        if (end >= length && memcmp(text.get_buffer() + end - length, "return", length) == 0)
+            place.line = line;
+        if (end)
+            break;
+    }
+    return place;
+}
+
 static void import_return(tree value, Block *out)
 {
+    Expr *result = NULL;
     if (value && TREE_CODE(value) == MODIFY_EXPR &&
-        TREE_CODE(TREE_OPERAND(value, 0)) == RESULT_DECL) {
-        Type *type = import_type(TREE_TYPE(TREE_TYPE(importer.function)));
-        emit_with(out, S_RETURN, import_initial(type, TREE_OPERAND(value, 1)));
-        return;
-    }
-    import_statement(value, out, NULL);
-    emit(out, S_RETURN, here());
+        TREE_CODE(TREE_OPERAND(value, 0)) == RESULT_DECL)
+        result = import_initial(import_type(TREE_TYPE(TREE_TYPE(importer.function))),
+                                TREE_OPERAND(value, 1));
+    else
+        import_statement(value, out, NULL);
+    emit(out, S_RETURN, place_of_return(value))->value = result;
 }
 
 /* The output that an input is tied to by its number or name, or -1. */

@@ -24,7 +24,7 @@ static Cursor cursor_at(location_t where)
         expand_location(linemap_resolve_location(line_table, where, LRK_SPELLING_LOCATION, NULL));
     if (!place.file || place.column == 0 || is_preprocessed())
         return {};
-    char_span line = location_get_source_line(place.file, place.line);
+    char_span line = source_line(place.file, place.line);
     if (!line || (size_t)place.column > line.length())
         return {};
     const char *start = line.get_buffer();

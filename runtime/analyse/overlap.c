@@ -44,6 +44,36 @@ static bool pointers_may_reach(const Symbol *variable)
     return !variable || variable->is_addressed || variable->is_library;
 }
 
+/* Passes the members and constant elements that an lvalue ends in, and adds up their offsets.
+   What is left is an lvalue, or else the pointer before a `->`. */
+static const MsvlExpr *base_of(const MsvlExpr *lvalue, Wide *offset, bool *is_pointer)
+{
+    for (Wide index; !*is_pointer; lvalue = lvalue->left) {
+        if (lvalue->kind == MX_MEMBER)
+            *offset += lvalue->member.field->offset;
+        else if (lvalue->kind == MX_INDEX && constant_integer(lvalue->right, &index))
+            *offset += index * type_size(lvalue->type);
+        else if (lvalue->kind != MX_DEREF)
+            break;
+        *is_pointer = !lvalue_is_part(lvalue);
+    }
+    return lvalue;
+}
+
+static bool are_different_parts(const MsvlExpr *one, const MsvlExpr *other)
+{
+    Wide a = 0, b = 0;
+    bool a_is_pointer = false, b_is_pointer = false;
+    const MsvlExpr *base = base_of(one, &a, &a_is_pointer);
+    return expr_same(base, base_of(other, &b, &b_is_pointer)) && a_is_pointer == b_is_pointer &&
+           (a >= b + type_size(other->type) || b >= a + type_size(one->type));
+}
+
+bool stores_may_clash(const MsvlExpr *one, const MsvlExpr *other)
+{
+    return lvalues_may_overlap(one, other) && !are_different_parts(one, other);
+}
+
 bool lvalues_may_overlap(const MsvlExpr *one, const MsvlExpr *other)
 {
     Extent a = extent_of(one), b = extent_of(other);

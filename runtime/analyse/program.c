@@ -99,6 +99,8 @@ static void add_function(Program *program, const MsvlFunction *function)
     Global *global = program_global(program, function->symbol);
     global->routine = routine;
     global->is_defined = true;
+    if (function->symbol->is_exported || function->symbol->is_used)
+        routine->is_addressed = program->has_callbacks = true;
     FOR_EACH (parameter, function->parameters)
         map_put(&permanent, &program->owner_of, parameter, routine);
     FOR_EACH (local, function->locals)
@@ -226,7 +228,7 @@ static bool assignments_may_clash(const Step *step)
 {
     FOR_EACH (one, step->assignments)
         for (int other = 0; other < one_index; other++)
-            if (lvalues_may_overlap(one->target, step->assignments.items[other]->target))
+            if (stores_may_clash(one->target, step->assignments.items[other]->target))
                 return true;
     return false;
 }

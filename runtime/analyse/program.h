@@ -81,6 +81,7 @@ MsvlExprs stmt_targets_now(MsvlStmt *stmt); /* of a member of Step.now */
 bool lvalue_is_part(const MsvlExpr *lvalue); /* a member or an element of its `left` */
 Symbol *lvalue_root(const MsvlExpr *lvalue); /* NULL when it is reached through a pointer */
 bool lvalues_may_overlap(const MsvlExpr *one, const MsvlExpr *other);
+bool stores_may_clash(const MsvlExpr *one, const MsvlExpr *other); /* of one step */
 bool expr_may_read(const MsvlExpr *expr, const MsvlExpr *target);
 bool stmt_may_read(MsvlStmt *stmt, const MsvlExpr *target); /* for a statement with no body */
 

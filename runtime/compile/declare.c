@@ -197,7 +197,8 @@ bool global_is_exported(Generator *gen, const Global *global)
 {
     const Program *program = gen->program;
     return global->is_defined && !program->is_foreign &&
-           library_may_use(global->symbol, program->file->libraries.count > 0);
+           (global->symbol->is_exported ||
+            library_may_use(global->symbol, program->file->libraries.count > 0));
 }
 
 static const char *variable_type(Generator *gen, const Global *global)

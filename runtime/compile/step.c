@@ -203,7 +203,7 @@ static void put_call_statement(Generator *gen, const MsvlStmt *stmt)
 static bool may_clash(const Step *step, const MsvlStmt *one)
 {
     FOR_EACH (other, step->assignments)
-        if (other != one && lvalues_may_overlap(one->target, other->target))
+        if (other != one && stores_may_clash(one->target, other->target))
             return true;
     return false;
 }
@@ -278,7 +278,7 @@ static void put_transition(Generator *gen, MsvlStmt *stmt, const Step *step)
         put_arrival(gen);
     for (int i = 0; i < step->assignments.count; i++) {
         for (int j = 0; j < i; j++)
-            if (lvalues_may_overlap(stores[i].target, stores[j].target))
+            if (stores_may_clash(stores[i].target, stores[j].target))
                 check_agreement(gen, stores[i], stores[j]);
         finish_store(gen, stores[i]);
     }

@@ -12,6 +12,8 @@ static void check_assignment(Checker *checker, MsvlStmt *stmt)
         type = NULL;
     }
     check_assignable(checker, stmt->value, type);
+    if (checker->file->kind != MSVL_FOREIGN && msvl_says_return(stmt, checker->function))
+        stmt->is_return = true;
 }
 
 static void check_declaration(Checker *checker, MsvlStmt *stmt)

@@ -17,38 +17,68 @@ static int parse_align(Parser *parser)
     return align;
 }
 
-static void parse_mark(Parser *parser, Marks *marks)
+static bool take_flag(Parser *parser, Marks *marks)
 {
+    for (const SymbolFlag *flag = symbol_flags; flag->word; flag++)
+        if (take_word(parser, flag->word))
+            return *((bool *)&marks->symbol + flag->offset) = true;
     const struct {
         const char *word;
         bool *flag;
-    } flags[] = {
-        {"invented", &marks->is_invented}, {"weak", &marks->is_weak},
-        {"common", &marks->is_common},     {"thread", &marks->is_thread_local},
-        {"volatile", &marks->is_volatile}, {"inline", &marks->is_inline},
-        {"packed", &marks->is_packed},     {"row", &marks->is_row},
-        {"private", &marks->is_private},   {"static", &marks->is_static},
+    } others[] = {
+        {"invented", &marks->symbol.is_invented},
+        {"packed", &marks->is_packed},
+        {"row", &marks->is_row},
+        {"private", &marks->is_private},
+        {"static", &marks->is_static},
     };
-    for (int i = 0; i < COUNT_OF(flags); i++) {
-        if (take_word(parser, flags[i].word)) {
-            *flags[i].flag = true;
-            return;
+    for (int i = 0; i < COUNT_OF(others); i++)
+        if (take_word(parser, others[i].word))
+            return *others[i].flag = true;
+    return false;
+}
+
+static bool take_text(Parser *parser, Marks *marks)
+{
+    Symbol *symbol = &marks->symbol;
+    const struct {
+        const char *word;
+        Name *text;
+    } texts[] = {
+        {"c", &symbol->c_name},
+        {"link", &symbol->link_name},
+        {"section", &symbol->section},
+        {"flags", &symbol->flags},
+        {"target", &symbol->target},
+        {"asm", &marks->assembly.text},
+        {"operands", &marks->assembly.operands},
+        {"clobbers", &marks->assembly.clobbers},
+    };
+    for (int i = 0; i < COUNT_OF(texts); i++)
+        if (take_word(parser, texts[i].word)) {
+            *texts[i].text = expect_text(parser);
+            return true;
         }
-    }
-    if (take_word(parser, "c"))
-        marks->c_name = expect_text(parser);
-    else if (marks->is_static && take_word(parser, "in"))
-        marks->owner = expect_text(parser);
-    else if (take_word(parser, "link"))
-        marks->link_name = expect_text(parser);
+    return false;
+}
+
+static void parse_mark(Parser *parser, Marks *marks)
+{
+    Symbol *symbol = &marks->symbol;
+    if (take_flag(parser, marks) || take_text(parser, marks))
+        return;
+    if (marks->is_static && take_word(parser, "in"))
+        symbol->owner = expect_text(parser);
     else if (take_word(parser, "align"))
-        marks->align = parse_align(parser);
+        symbol->align = parse_align(parser);
     else if (take_word(parser, "size"))
-        marks->size = expect_number(parser, INT64_MAX);
+        symbol->size = expect_number(parser, INT64_MAX);
+    else if (take_word(parser, "overlay"))
+        symbol->overlay = expect_number(parser, INT32_MAX);
     else if (take_word(parser, "constructor"))
-        marks->constructor = (int)expect_number(parser, MAX_PRIORITY);
+        symbol->constructor = (int)expect_number(parser, MAX_PRIORITY);
     else if (take_word(parser, "destructor"))
-        marks->destructor = (int)expect_number(parser, MAX_PRIORITY);
+        symbol->destructor = (int)expect_number(parser, MAX_PRIORITY);
     else if (take_word(parser, "value"))
         marks->passing = PASS_VALUE;
     else if (take_word(parser, "result"))
@@ -68,25 +98,31 @@ Marks parse_marks(Parser *parser)
     return marks;
 }
 
+static Name or_empty(Name text)
+{
+    return text ? text : intern("");
+}
+
 Symbol *marked_symbol(const Parser *parser, Name name, Type *type, const Marks *marks)
 {
-    Symbol *symbol = symbol_new(name, type, marks->is_static ? LINK_INTERNAL : LINK_EXTERNAL);
-    bool says_invented =
-        is_translated(parser) && name && !marks->c_name && name_looks_invented(name);
-    symbol->is_invented = marks->is_invented || says_invented || name == result_name();
-    symbol->c_name = marks->c_name ? marks->c_name : name;
-    symbol->link_name = marks->link_name;
-    symbol->owner = marks->owner;
+    Symbol *symbol = NEW(&permanent, Symbol);
+    *symbol = marks->symbol;
+    symbol->name = name;
+    symbol->type = type;
+    symbol->linkage = marks->is_static ? LINK_INTERNAL : LINK_EXTERNAL;
     symbol->origin = parser->in.origin;
-    symbol->align = marks->align;
-    symbol->size = marks->size;
-    symbol->constructor = marks->constructor;
-    symbol->destructor = marks->destructor;
-    symbol->is_weak = marks->is_weak;
-    symbol->is_common = marks->is_common;
-    symbol->is_inline_only = marks->is_inline;
-    symbol->is_thread_local = marks->is_thread_local;
-    symbol->is_volatile = marks->is_volatile;
+    bool says_invented =
+        is_translated(parser) && name && !symbol->c_name && name_looks_invented(name);
+    symbol->is_invented |= says_invented || name == result_name();
+    symbol->is_addressed = symbol->is_exported || symbol->is_used || symbol->section;
+    if (!symbol->c_name)
+        symbol->c_name = name;
+    if (!symbol->flags || !*symbol->flags)
+        symbol->flags = symbol->flags || type->kind != TY_FUNCTION ? NULL : parser->flags;
+    const Assembly *assembly = &marks->assembly;
+    if (assembly->text)
+        symbol_set_assembly(symbol, (Assembly){assembly->text, or_empty(assembly->operands),
+                                               or_empty(assembly->clobbers)});
     return symbol;
 }
 
@@ -165,12 +201,15 @@ static void parse_version(Parser *parser)
     MsvlFile *file = parser->file;
     file->kind = is_word(advance(parser), "unit") ? MSVL_UNIT : MSVL_PROGRAM;
     const Token *token = parser->in.at;
-    int version = (int)expect_number(parser, INT_MAX);
-    if (version != MSVL_FORMAT_VERSION)
+    int version = file->version = (int)expect_number(parser, INT_MAX);
+    if (version < 1 || version > MSVL_FORMAT_VERSION)
         fail(parser, token,
-             intern_printf("this file has format %d, and this c2m reads format %d", version,
+             intern_printf("this file has format %d, and this c2m reads formats 1 to %d", version,
                            MSVL_FORMAT_VERSION),
              "translate the source again, or use the c2m that wrote it");
+    else if (version > 1 && !parser->in.tokens.has_end && !parser->in.tokens.is_cut)
+        fail(parser, token, "this file is cut short: its last line is not '//@ end'",
+             file->kind == MSVL_UNIT ? "compile its source again" : "link it again");
     if (take_word(parser, "paper"))
         file->dialect = DIALECT_PAPER;
     else if (!take_word(parser, "mc"))
@@ -202,6 +241,8 @@ static void parse_header_line(Parser *parser)
         file->object = expect_text(parser);
     } else if (take_word(parser, "directory")) {
         file->directory = expect_text(parser);
+    } else if (take_word(parser, "flags")) {
+        parser->flags = expect_text(parser);
     } else if (take_word(parser, "needs")) {
         PUSH(&permanent, file->libraries, expect_text(parser));
     } else if (take_word(parser, "search")) {

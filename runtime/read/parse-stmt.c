@@ -464,11 +464,17 @@ static MsvlStmt *parse_statement_inside(Parser *parser)
 static MsvlStmt *parse_statement(Parser *parser)
 {
     descend(parser);
+    bool is_return = sees(parser, TK_MARK) && is_word(parser->in.at + 1, "return");
+    if (is_return) {
+        parser->in.at += 2;
+        expect(parser, TK_MARK_END);
+    }
     const Token *token = parser->in.at;
     bool is_assigned = token[1].kind == TK_ASSIGN || token[1].kind == TK_ASSIGN_NOW;
     if (token->kind > TK_NAME && is_assigned)
         expect_name(parser);
     MsvlStmt *stmt = parse_statement_inside(parser);
+    stmt->is_return |= is_return;
     ascend(parser);
     return stmt;
 }

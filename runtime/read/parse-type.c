@@ -361,8 +361,8 @@ Type *parse_struct(Parser *parser)
 
     Marks marks = parse_marks(parser);
     Record *record = (is_repeated ? type_struct(name) : tag->type)->record;
-    record->c_name = marks.c_name ? marks.c_name : name;
-    record->stated_align = marks.align;
+    record->c_name = marks.symbol.c_name ? marks.symbol.c_name : name;
+    record->stated_align = marks.symbol.align;
     record->is_packed = marks.is_packed;
     record->is_row = marks.is_row;
     record->has_private_abi = marks.is_private;

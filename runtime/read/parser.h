@@ -28,6 +28,7 @@ typedef struct Parser {
     Input in;
     Map aliases;  /* to the paths of C files */
     Map included; /* identities */
+    Name flags;   /* of each function that has no mark for them */
     int depth;
     bool has_failed; /* in panic mode */
     bool is_lost;    /* and stays so: what follows would only give false errors */
@@ -109,12 +110,10 @@ Declared parse_signature(Parser *parser, Declareds *parameters);
 /* parse-comment.c: what docs/format.md puts in structured comments */
 
 typedef struct Marks {
-    Name c_name, owner, link_name;
-    int64_t size;
-    int align, constructor, destructor;
+    Symbol symbol; /* what they say of one; its `c_name` and `align` also serve a struct */
+    Assembly assembly;
     Passing passing;
-    bool is_invented, is_static, is_weak, is_common, is_thread_local, is_volatile, is_inline;
-    bool is_packed, is_row, is_private;
+    bool is_static, is_packed, is_row, is_private;
 } Marks;
 
 Marks parse_marks(Parser *parser);

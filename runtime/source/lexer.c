@@ -383,6 +383,11 @@ static void lex_structured_line(Lexer *lexer)
         skip_line(lexer);
         return;
     }
+    if (starts(start, "end") && strchr(" \t\r\n", start[3])) {
+        lexer->tokens.has_end = true;
+        skip_line(lexer);
+        return;
+    }
     add(lexer, TK_LINE, 3);
     lexer->in_line = true;
     lexer->at = start;
@@ -539,6 +544,7 @@ static Tokens lex(Lexer *lexer)
         } else {
             lex_token(lexer);
             lexer->has_code |= !lexer->in_line;
+            lexer->tokens.has_end = false;
             lexer->tokens.is_cut |= error_count() - errors_before > MAX_DIAGNOSTICS;
         }
     }

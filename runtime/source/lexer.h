@@ -84,6 +84,7 @@ typedef struct Tokens {
     const char *text;
     VEC(Position) positions;
     bool is_balanced; /* every bracket has its partner */
+    bool has_end;     /* the last token is followed by `//@ end` */
     bool is_cut;      /* an error ended the text early */
 } Tokens;
 

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "casts.c"
 //@ object "casts.o"
 //@ directory "."
@@ -15,3 +15,4 @@ function widths(unsigned char a,unsigned char b,int i,unsigned int u,char c,floa
     RValue:=sum&(((long)1<<32)|0x23456789)  //@ casts.c:10
   )
 }
+//@ end

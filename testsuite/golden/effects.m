@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "effects.c"
 //@ object "effects.o"
 //@ directory "."
@@ -35,3 +35,4 @@ function append(buffer *b,char *text) {  //@ effects.c:4
     } else {empty}
   )
 }
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "globals.c"
 //@ object "globals.o"
 //@ directory "."
@@ -23,3 +23,4 @@ frame(zeros,sparse,text$,names,len$,counter,calls) and (
     RValue:=calls
   }
 )
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "goto-cleanup.c"
 //@ object "goto-cleanup.o"
 //@ directory "."
@@ -31,3 +31,4 @@ function copy(char *path,int RValue) {  //@ goto-cleanup.c:4
     RValue:=status  //@ goto-cleanup.c:19
   )
 }
+//@ end

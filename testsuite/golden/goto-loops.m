@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "goto-loops.c"
 //@ object "goto-loops.o"
 //@ directory "."
@@ -31,3 +31,4 @@ function find(int *cells,int count,int RValue) {  //@ goto-loops.c:10
     RValue:=i  //@ goto-loops.c:18
   )
 }
+//@ end

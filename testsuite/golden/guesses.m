@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "guesses.c"
 //@ object "guesses.o"
 //@ directory "."
@@ -20,3 +20,4 @@ function never_constant(int RValue) {  //@ guesses.c:6
 function checks(char *to,char *from,unsigned long n) {  //@ guesses.c:7
   extern __memcpy_chk(to,from,n,(unsigned long)-1) and skip
 }
+//@ end

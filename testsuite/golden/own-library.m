@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "own-library.c"
 //@ object "own-library.o"
 //@ directory "."
@@ -25,3 +25,4 @@ function calls(float narrow,double wide,char *text,double RValue) {  //@ own-lib
     RValue:=floor$+ceil$
   )
 }
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 paper
+//@ c2m unit 2 paper
 //@ source "paper-statements.c"
 //@ object "paper-statements.o"
 //@ directory "."
@@ -34,3 +34,4 @@ function search(int wanted,int RVal) {  //@ paper-statements.c:5
     RVal:=search(0,RVal)  //@ paper-statements.c:19
   } else {empty}
 }
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "rejections.c"
 //@ object "rejections.o"
 //@ directory "."
@@ -18,3 +18,4 @@ struct opaque$ /*@ align 16 private */ {
 function translated(int RValue) {  //@ rejections.c:9
   RValue:=assembly(RValue)
 }
+//@ end

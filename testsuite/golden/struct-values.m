@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "struct-values.c"
 //@ object "struct-values.o"
 //@ directory "."
@@ -16,12 +16,13 @@ function mirrored(point *result$ /*@ result */,point *p$ /*@ value */) {  //@ st
   frame(q,p) and (
     point q, p and skip;  //@ struct-values.c:5
     /*@ implied */ extern memcpy(&p,p$,sizeof(point)) and skip;  //@ struct-values.c:3
-    q.x:=p.y;  //@ struct-values.c:5
-    q.y:=p.x;
-    /*@ implied */ extern memcpy(result$,&q,sizeof(point)) and skip  //@ struct-values.c:6
+    q.x:=p.y and q.y:=p.x;  //@ struct-values.c:5
+    /*@ implied */ extern memcpy(result$,&q,sizeof(point)) and skip;  //@ struct-values.c:6
+    /*@ return */ empty
   )
 };
 function corner(point *p,row$4 *rows,int RValue) {  //@ struct-values.c:9
   mirrored(p,p+1);  //@ struct-values.c:11
   RValue:=rows[1].at[2]  //@ struct-values.c:12
 }
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "switch.c"
 //@ object "switch.o"
 //@ directory "."
@@ -31,3 +31,4 @@ function falls(int *p,int RValue) {  //@ switch.c:11
     RValue:=sum  //@ switch.c:19
   )
 }
+//@ end

@@ -1,4 +1,4 @@
-//@ c2m unit 1 mc
+//@ c2m unit 2 mc
 //@ source "views.c"
 //@ object "views.o"
 //@ directory "."
@@ -19,3 +19,4 @@ function views(flags *f,number *n,double RValue) {  //@ views.c:4
   n->whole:=((int)(f->bits$>>1)<<28)>>28;  //@ views.c:7
   RValue:=*(double*)n  //@ views.c:8
 }
+//@ end

@@ -20,9 +20,9 @@ def test_version_1_still_runs(inputs):
 
 def test_a_newer_version_is_refused(tmp_path):
     shutil.copy(STORED / "cells.m", tmp_path)
-    write(tmp_path / "main.m", "//@ c2m unit 2 mc\n//@ novelty\nwho knows")
+    write(tmp_path / "main.m", "//@ c2m unit 3 mc\n//@ novelty\nwho knows")
     errors = link(tmp_path, ".", status=2).stderr
-    assert errors.count("error") == 1 and "has format 2" in errors
+    assert errors.count("error") == 1 and "has format 3" in errors
 
 
 def reprinted(work, text, dialect="mc"):

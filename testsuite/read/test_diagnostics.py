@@ -163,7 +163,9 @@ def test_meaningless_text_is_refused(tmp_path, text, reason):
 
 
 @pytest.mark.parametrize("text, reason", [
-    ("//@ c2m unit `2 mc\nempty", "format 2"),
+    ("//@ c2m unit `3 mc\nempty", "format 3"),
+    ("//@ c2m unit `2 mc\nempty", "cut short"),
+    ("//@ c2m unit `2 mc\nskip\n//@ end\n;skip", "cut short"),
     (UNIT + "//@ `novelty 1\nempty", "a header line"),
     (UNIT + "int x /*@ `novelty */", "a mark"),
     (UNIT + "int x /*@ align `3 */", "power of two"),
