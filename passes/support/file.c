@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,8 +20,17 @@ static bool finish(int file, bool is_well)
     return is_well && is_closed;
 }
 
+void (*file_read_handler)(const char *path);
+
+void file_note_read(const char *path)
+{
+    if (file_read_handler)
+        file_read_handler(path);
+}
+
 bool file_read(const char *path, Buffer *contents)
 {
+    file_note_read(path);
     int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return false;
@@ -43,23 +53,64 @@ static bool write_and_close(int file, const char *bytes, size_t length)
     return finish(file, !length);
 }
 
-bool file_write(const char *path, const char *bytes, size_t length)
+static bool is_descriptor(Name real_path)
+{
+    return fnmatch("/proc/*/fd/*", real_path, 0) == 0;
+}
+
+/* Like realpath, but the file need not exist, and the name of a descriptor is not followed. */
+static Name resolved(const char *path)
+{
+    enum { MOST_LINKS = 40 };
+    char text[PATH_MAX];
+    for (int i = 0; i < MOST_LINKS && realpath(path_folder(path), text); i++) {
+        path = path_join(text, path_base(path));
+        ssize_t length = is_descriptor(path) ? -1 : readlink(path, text, sizeof text);
+        if (length < 0)
+            break;
+        path = path_join(path_folder(path), intern_bytes(text, (size_t)length));
+    }
+    return intern(path);
+}
+
+bool file_is_special(const char *path)
 {
     struct stat status;
-    char real[PATH_MAX];
-    if (stat(path, &status) == 0) {
-        if (!S_ISREG(status.st_mode)) {
-            int device = open(path, O_WRONLY | O_CLOEXEC);
-            return device >= 0 && write_and_close(device, bytes, length);
-        }
-        if (realpath(path, real))
-            path = real;
+    return is_descriptor(resolved(path)) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
+}
+
+Name file_identity(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return resolved(path);
+    return intern_printf("%ju %ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+}
+
+/* Opening a descriptor's name anew would lose its position, and fails for a socket. */
+int file_create(const char *path)
+{
+    Name real = resolved(path);
+    if (!is_descriptor(real))
+        return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (path_folder(real) != resolved("/proc/self/fd"))
+        return open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    fflush(NULL);
+    return fcntl((int)strtol(path_base(real), NULL, 10), F_DUPFD_CLOEXEC, 0);
+}
+
+static bool write_with_mode(const char *path, const char *bytes, size_t length, mode_t mode)
+{
+    if (file_is_special(path)) {
+        int device = file_create(path);
+        return device >= 0 && write_and_close(device, bytes, length);
     }
+    path = resolved(path);
     Name draft;
     int file, attempt = 0;
     do {
         draft = intern_printf("%s/.c2m-%ld-%d.tmp", path_folder(path), (long)getpid(), attempt++);
-        file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     } while (file < 0 && errno == EEXIST);
     if (file < 0)
         return false;
@@ -71,13 +122,23 @@ bool file_write(const char *path, const char *bytes, size_t length)
     return false;
 }
 
-bool folder_make(const char *path)
+bool file_write(const char *path, const char *bytes, size_t length)
 {
-    int result = mkdir(path, 0777);
+    return write_with_mode(path, bytes, length, 0666);
+}
+
+bool file_write_program(const char *path, const char *bytes, size_t length)
+{
+    return write_with_mode(path, bytes, length, 0777);
+}
+
+static bool make_with_mode(const char *path, mode_t mode)
+{
+    int result = mkdir(path, mode);
     if (result != 0 && errno == ENOENT && strcmp(path_folder(path), path) != 0) {
-        if (!folder_make(path_folder(path)))
+        if (!make_with_mode(path_folder(path), mode))
             return false;
-        result = mkdir(path, 0777);
+        result = mkdir(path, mode);
     }
     if (result == 0)
         return true;
@@ -87,6 +148,26 @@ bool folder_make(const char *path)
         return true;
     errno = cause == EEXIST ? ENOTDIR : cause;
     return false;
+}
+
+bool folder_make(const char *path)
+{
+    return make_with_mode(path, 0777);
+}
+
+bool folder_make_private(const char *path)
+{
+    return make_with_mode(path, 0700);
+}
+
+Names path_list(const char *list)
+{
+    Names paths = {0};
+    for (size_t length; list && *(list += strspn(list, ":")); list += length) {
+        length = strcspn(list, ":");
+        PUSH(&permanent, paths, intern_bytes(list, length));
+    }
+    return paths;
 }
 
 Name path_join(const char *folder, const char *path)

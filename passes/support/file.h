@@ -7,15 +7,34 @@
 
 #include <stdbool.h>
 
+/* Whoever reads a user's file says so, and the handler, when set, is told. The command keeps its
+   outputs from replacing such a file. */
+extern void (*file_read_handler)(const char *path);
+void file_note_read(const char *path);
+
 /* Appends all of the file, which may be a pipe. */
 bool file_read(const char *path, Buffer *contents);
 
 /* Writes beside `path` and then renames, so that no reader sees a part and a failure loses
-   nothing. A symbolic link is followed; a device or a pipe is written in place. */
+   nothing. A symbolic link is followed. A special file is written in place. */
 bool file_write(const char *path, const char *bytes, size_t length);
+bool file_write_program(const char *path, const char *bytes, size_t length);
 
-/* Like `mkdir -p`. */
+/* A descriptor for output that is written as it comes, or -1. */
+int file_create(const char *path);
+
+/* A device, a pipe, or a name for an open descriptor, such as /dev/stdout. */
+bool file_is_special(const char *path);
+
+/* The same for all names of one file, which need not exist yet. */
+Name file_identity(const char *path);
+
+/* Like `mkdir -p`. Nobody else can enter the folders that the second makes. */
 bool folder_make(const char *path);
+bool folder_make_private(const char *path);
+
+/* The entries of a list such as $PATH, without the empty ones. The list may be NULL. */
+Names path_list(const char *list);
 
 /* These four work on the text alone, and never fail. */
 Name path_join(const char *folder, const char *path); /* an absolute `path` stands alone */

@@ -3,27 +3,66 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
+#include <signal.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-pid_t process_start(Names arguments, int input, int output, int errors)
+static char **environment_with(Names settings)
+{
+    Names all = {0};
+    FOR_EACH (setting, settings)
+        PUSH(&permanent, all, setting);
+    for (char **entry = environ; *entry; entry++) {
+        bool is_replaced = false;
+        FOR_EACH (setting, settings)
+            is_replaced |= strncmp(*entry, setting, strcspn(setting, "=") + 1) == 0;
+        if (!is_replaced)
+            PUSH(&permanent, all, *entry);
+    }
+    PUSH(&permanent, all, NULL);
+    return (char **)all.items;
+}
+
+pid_t process_start_in(pid_t group, Names settings, Names arguments, const int streams[3])
 {
     char **argv = NEW_ARRAY(&permanent, char *, arguments.count + 1);
     memcpy(argv, arguments.items, sizeof(char *) * (size_t)arguments.count);
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    const int streams[] = {input, output, errors};
-    for (int i = 0; i < COUNT_OF(streams); i++)
+    for (int i = 0; i < 3; i++)
         if (streams[i] != PROCESS_INHERIT)
             posix_spawn_file_actions_adddup2(&actions, streams[i], i);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setpgroup(&attributes, group);
+    posix_spawnattr_setflags(&attributes, group ? POSIX_SPAWN_SETPGROUP : 0);
     pid_t child;
-    int cause = posix_spawnp(&child, argv[0], &actions, NULL, argv, environ);
+    int cause =
+        posix_spawnp(&child, argv[0], &actions, &attributes, argv, environment_with(settings));
+    posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     errno = cause;
     return cause ? -1 : child;
+}
+
+pid_t process_start(Names arguments, int input, int output, int errors)
+{
+    return process_start_in(0, (Names){0}, arguments, (const int[]){input, output, errors});
+}
+
+static sighandler_t inherited_sigchld = SIG_DFL;
+
+void process_claim_children(void)
+{
+    inherited_sigchld = signal(SIGCHLD, SIG_DFL);
+}
+
+void process_restore_signals(void)
+{
+    signal(SIGCHLD, inherited_sigchld);
 }
 
 int process_wait(pid_t child)

@@ -14,6 +14,15 @@ enum { PROCESS_INHERIT = -1 };
    with the cause in errno. */
 pid_t process_start(Names arguments, int input, int output, int errors);
 
+/* Likewise, as a member of that process group, and with these NAME=VALUE settings added to its
+   environment. */
+pid_t process_start_in(pid_t group, Names settings, Names arguments, const int streams[3]);
+
+/* A parent may leave SIGCHLD ignored, and then no child can be waited for. The first undoes that,
+   and the second puts it back, for a program that is to take the place of this one. */
+void process_claim_children(void);
+void process_restore_signals(void);
+
 /* Returns the child's exit status, or 128 plus the signal that ended it. */
 int process_wait(pid_t child);
 

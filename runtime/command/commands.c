@@ -9,44 +9,41 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-bool output_spares_inputs(const Options *options, Name output)
+static bool frame_function(MsvlStmt *stmt, void *variables)
 {
-    struct stat target, status;
-    if (!output || stat(output, &target) != 0 || !S_ISREG(target.st_mode))
+    if (stmt->kind == MS_DECLARE)
+        FOR_EACH (declarator, stmt->declarators)
+            PUSH(&permanent, *(Symbols *)variables, declarator.symbol);
+    if (stmt->kind != MS_FUNCTION)
         return true;
-    FOR_EACH (input, options->inputs)
-        if (stat(input, &status) == 0 && status.st_dev == target.st_dev &&
-            status.st_ino == target.st_ino) {
-            report_error((Place){.file = output}, "the output would replace this input");
-            return false;
-        }
-    return true;
+    MsvlFunction *function = stmt->function;
+    if (function->body->kind != MS_FRAME)
+        function->body = msvl_frame(function->locals, function->body);
+    return false;
 }
 
-int write_output(Name path, const Buffer *text)
+/* The paper's dialect leaves frames out, and MC needs them. */
+static void add_frames(MsvlFile *program)
 {
-    if (!path || strcmp(path, "-") == 0) {
-        fwrite(text->bytes, 1, text->length, stdout);
-        return 0;
-    }
-    if (file_write(path, text->bytes, text->length))
-        return 0;
-    report_error((Place){.file = path}, "cannot write: %s", strerror(errno));
-    return STATUS_ERROR;
+    Symbols globals = {0};
+    msvl_walk(program->body, &(MsvlVisitor){frame_function, NULL, &globals});
+    if (program->body->kind != MS_FRAME)
+        program->body = msvl_frame(globals, program->body);
 }
 
 int command_link(const Options *options)
 {
     bool is_new;
-    const MsvlFile *program = load_unchecked(options, (LoadRequest){0}, &is_new);
+    MsvlFile *program = load_unchecked(options, (LoadRequest){0}, &is_new);
     if (!program)
         return STATUS_ERROR;
     Dialect dialect = program->dialect;
     if (options->dialect)
         dialect = strcmp(options->dialect, "paper") == 0 ? DIALECT_PAPER : DIALECT_MC;
+    if (dialect == DIALECT_MC && program->kind == MSVL_PROGRAM && program->body)
+        add_frames(program);
     Buffer text = {0};
     msvl_print_file(&text, program, dialect);
     int status = write_output(options->output, &text);

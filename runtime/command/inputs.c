@@ -1,5 +1,6 @@
 #include "command/inputs.h"
 
+#include "command/outputs.h"
 #include "link/elf-file.h"
 #include "source/diagnostic.h"
 #include "source/source.h"
@@ -30,10 +31,37 @@ static uint64_t digest_of(const char *text, size_t length)
     return hash_bytes(text, (size_t)(end - text));
 }
 
+typedef struct Sources {
+    Name directory;
+    Map seen;
+} Sources;
+
+static bool note_source(MsvlStmt *stmt, void *context)
+{
+    Sources *sources = context;
+    Name path = stmt->origin.file;
+    if (path && !map_get(&sources->seen, path)) {
+        map_put(&permanent, &sources->seen, path, sources);
+        file_note_read(path_join(sources->directory, path));
+    }
+    return true;
+}
+
+/* Messages and reports quote the C files, so those count as inputs. */
+static void note_sources(const MsvlFile *file)
+{
+    Sources sources = {file->directory ? file->directory : "", {0}};
+    if (file->source)
+        file_note_read(path_join(sources.directory, file->source));
+    msvl_walk(file->body, &(MsvlVisitor){note_source, NULL, &sources});
+}
+
 /* The text ends in a NUL. Returns the unit, if it is one. */
 static Unit *add_text(Reading *reading, Name path, const char *text, size_t length)
 {
     MsvlFile *file = read_text(path, text, length, reading->options);
+    if (file && outputs_exist())
+        note_sources(file);
     if (file && file->kind != MSVL_UNIT)
         PUSH(&permanent, reading->inputs->programs, file);
     if (!file || file->kind != MSVL_UNIT)
@@ -70,19 +98,33 @@ static void report_unreadable(Name path)
     report_error((Place){.file = path}, "cannot read: %s", strerror(errno));
 }
 
-/* A folder may hold other files named .m: linked programs, Objective-C, MATLAB. */
+/* Enough of a file's start to tell its kind. */
+typedef struct Head {
+    char text[4096];
+    size_t length;
+} Head;
+
+static const char unit_opening[] = "//@ c2m unit ";
+
 static bool is_unit_text(const char *text)
 {
     static const char byte_order_mark[] = "\xef\xbb\xbf";
     text += starts_with(text, byte_order_mark) ? strlen(byte_order_mark) : 0;
-    return starts_with(text, "//@ c2m unit ");
+    return starts_with(text, unit_opening);
 }
 
-/* Enough of a file's start to tell its kind. */
-typedef struct Head {
-    char text[32];
-    size_t length;
-} Head;
+/* A folder may hold other files named .m: linked programs, Objective-C, MATLAB. A damaged unit
+   must not be passed over as one of those. */
+static bool is_displaced_unit(Name path, const Head *head)
+{
+    const char *opening = strstr(head->text, unit_opening);
+    if (!opening || !strstr(opening, "\n//@ source \""))
+        return false;
+    report_error((Place){path, 1, 0}, "this unit is damaged: its first line must be '%s...'",
+                 unit_opening);
+    report_note(NOWHERE, "remove what stands before that line, or compile its C file again");
+    return true;
+}
 
 static bool read_head(Name path, Head *head)
 {
@@ -121,10 +163,20 @@ static void add_file(Reading *reading, Name path, const struct stat *status, Pro
         report_unreadable(path);
         return;
     }
+    if (!is_unit_text(head.text) && !binary_starts(head.text, head.length)) {
+        if (is_displaced_unit(path, &head))
+            return;
+        if (provenance == UNIT_FOUND && starts_with(unit_opening, head.text) &&
+            !outputs_include(path))
+            report_warning(
+                (Place){.file = path},
+                "holds nothing; if it was a unit, remove it and compile its C file again");
+    }
     if (provenance == UNIT_FOUND && !is_unit_text(head.text))
         return;
+    file_note_read(path);
     reading->found++;
-    Name identity = intern_printf("%ju %ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
+    Name identity = file_identity(path);
     if (!map_get(&reading->seen, identity)) {
         map_put(&permanent, &reading->seen, identity, reading);
         map_put(&permanent, &reading->units, identity, add_contents(reading, path, &head));
@@ -194,6 +246,8 @@ bool inputs_read(Inputs *inputs, const Options *options)
 {
     *inputs = (Inputs){0};
     Reading reading = {.inputs = inputs, .options = &options->read};
+    FOR_EACH (header, options->read.headers)
+        file_note_read(header);
     FOR_EACH (input, options->inputs) {
         Name path = strcmp(input, "-") == 0 ? intern("/dev/stdin") : input;
         struct stat status;

@@ -1,8 +1,10 @@
 /* The `c2m` command: parses its arguments and runs one of the commands in options.h. */
 #include "command/options.h"
+#include "command/outputs.h"
 #include "source/diagnostic.h"
 #include "source/stack.h"
 #include "support/file.h"
+#include "support/process.h"
 
 #include <errno.h>
 #include <string.h>
@@ -12,9 +14,9 @@ static int run_command(void *context)
     const Options *options = context;
     const Name outputs[] = {options->output, options->trace, options->json, options->sarif,
                             options->html};
-    for (int i = 0; i < COUNT_OF(outputs); i++)
-        if (!output_spares_inputs(options, outputs[i]))
-            return STATUS_ERROR;
+    if (!outputs_declare(outputs, COUNT_OF(outputs)))
+        return STATUS_ERROR;
+    file_note_read("/dev/stdin");
     if (!path_absolute(".")) {
         report_error(NOWHERE, "cannot find the current folder: %s", strerror(errno));
         return STATUS_ERROR;
@@ -26,6 +28,7 @@ int main(int argc, char **argv)
 {
     Options options;
     int status;
+    process_claim_children();
     if (options_parse(&options, argc, argv, &status))
         status = on_large_stack(run_command, &options);
     if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -3,28 +3,21 @@
 #include "monitor/trace.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
+#include "support/process.h"
 #include "toolchain/toolchain.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
-
-/* Above the descriptors that a program gets from its first calls of open(). */
-enum { TRACE_DESCRIPTOR = 200 };
 
 static bool install(const char *from, const char *to)
 {
     Buffer bytes = {0};
-    bool is_written = file_read(from, &bytes) && file_write(to, bytes.bytes, bytes.length);
+    bool is_written = file_read(from, &bytes) && file_write_program(to, bytes.bytes, bytes.length);
     buffer_release(&bytes);
-    mode_t mask = umask(0);
-    umask(mask);
-    struct stat status;
-    return is_written && !stat(to, &status) &&
-           (!S_ISREG(status.st_mode) || !chmod(to, 0777 & ~mask));
+    return is_written;
 }
 
 int command_build(const Options *options)
@@ -43,13 +36,22 @@ int command_build(const Options *options)
     return is_installed ? 0 : STATUS_ERROR;
 }
 
+/* A copy that the program inherits, above what it gets from its first calls of open(). */
+static int high_descriptor(int descriptor)
+{
+    int copy = -1;
+    for (int least = 200; copy < 0 && least > STDERR_FILENO; least--)
+        copy = fcntl(descriptor, F_DUPFD, least);
+    return copy;
+}
+
 /* The bound and the file are no part of the program, so that it need not be built for each. */
 static bool pass_trace_settings(const Options *options)
 {
     int descriptor = -1;
     if (options->trace) {
-        int opened = open(options->trace, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-        descriptor = opened < 0 ? -1 : fcntl(opened, F_DUPFD, TRACE_DESCRIPTOR);
+        int opened = file_create(options->trace);
+        descriptor = opened < 0 ? -1 : high_descriptor(opened);
         if (descriptor < 0) {
             report_error(NOWHERE, "cannot write '%s': %s", options->trace, strerror(errno));
             return false;
@@ -81,6 +83,7 @@ int command_run(const Options *options)
         return STATUS_ERROR;
 
     fflush(NULL);
+    process_restore_signals();
     fexecve(descriptor, program_arguments(options), environ);
     report_error(NOWHERE, "cannot start the program: %s", strerror(errno));
     return STATUS_ERROR;

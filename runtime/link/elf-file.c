@@ -28,6 +28,7 @@ bool binary_starts(const char *bytes, size_t length)
 
 static Elf *open_elf(Name path, int *file)
 {
+    file_note_read(path);
     elf_version(EV_CURRENT);
     *file = open(path, O_RDONLY | O_CLOEXEC);
     return *file < 0 ? NULL : elf_begin(*file, ELF_C_READ_MMAP, NULL);

@@ -3,6 +3,7 @@
 
 #include "support/arena.h"
 #include "support/file.h"
+#include "toolchain/scratch.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -15,25 +16,32 @@
 enum {
     MAX_BYTES = 256 << 20,
     MAX_FILES = 2000,
-    ABANDONED_AFTER = 24 * 60 * 60, /* seconds, for the scratch folder of a killed build */
+    ABANDONED_AFTER = 24 * 60 * 60, /* seconds, for the scratch folder that a power cut left */
     /* Reading the folder costs more than a small build should pay. It is done for each file of
        this size, and by chance as often for smaller ones that add up to it. */
     BYTES_PER_EVICTION = 1 << 20,
 };
 
-/* FNV-1a of 128 bits. The length keeps one piece apart from the next. */
-static Key mix(Key key, const void *bytes, size_t length)
+/* Each step can be undone, so texts that differ in one word never collide. */
+static Key mix(Key key, uint64_t word)
 {
-    const Key prime = ((Key)1 << 88) + 0x13b;
-    for (size_t i = 0; i < length; i++)
-        key = (key ^ ((const unsigned char *)bytes)[i]) * prime;
-    return key;
+    const Key odd = (Key)0x9e3779b97f4a7c15 << 64 | 0xf39cc0605cedc835;
+    key = (key ^ word) * odd + 1;
+    return key ^ key >> 64;
 }
 
+/* The length keeps one piece apart from the next. */
 Key key_add(Key key, const char *bytes, size_t length)
 {
-    const Key basis = (Key)0x6c62272e07bb0142 << 64 | 0x62b821756295c58d;
-    return mix(mix(key ^ basis, &length, sizeof length), bytes, length);
+    key = mix(key, length);
+    uint64_t word;
+    for (; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        key = mix(key, word);
+    }
+    for (size_t i = 0; i < length; i++)
+        key = mix(key, (unsigned char)bytes[i]);
+    return key;
 }
 
 Key key_add_text(Key key, const char *text)
@@ -46,7 +54,9 @@ Key key_add_file(Key key, const char *path)
     struct stat status;
     if (stat(path, &status))
         return key_add_text(key, "");
-    const long long facts[] = {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+    const long long facts[] = {status.st_size,        (long long)status.st_ino,
+                               status.st_mtim.tv_sec, status.st_mtim.tv_nsec,
+                               status.st_ctim.tv_sec, status.st_ctim.tv_nsec};
     return key_add(key_add_text(key, path), (const char *)facts, sizeof facts);
 }
 
@@ -58,30 +68,10 @@ static Name cache_folder(void)
     return home && *home == '/' ? path_join(home, ".cache/c2m/programs") : NULL;
 }
 
-static Name scratch_in(const char *folder)
-{
-    char *path = mkdtemp(arena_printf(&permanent, "%s/c2m-XXXXXX", folder));
-    return path ? intern(path) : NULL;
-}
-
-Name scratch_make(void)
+Name cache_open(void)
 {
     Name folder = cache_folder();
-    Name scratch = folder && folder_make(folder) ? scratch_in(folder) : NULL;
-    const char *temporary = getenv("TMPDIR");
-    return scratch ? scratch : scratch_in(temporary && *temporary == '/' ? temporary : "/tmp");
-}
-
-void scratch_remove(Name folder)
-{
-    int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    DIR *listing = descriptor < 0 ? NULL : fdopendir(descriptor);
-    if (!listing)
-        return;
-    for (const struct dirent *entry; (entry = readdir(listing));)
-        unlinkat(descriptor, entry->d_name, 0);
-    closedir(listing);
-    rmdir(folder);
+    return folder && folder_make_private(folder) ? folder : NULL;
 }
 
 static Name entry_path(Key key)
@@ -90,18 +80,25 @@ static Name entry_path(Key key)
                          (unsigned long long)key);
 }
 
+bool cache_get(Key key, Buffer *contents)
+{
+    Key sum;
+    if (!cache_folder() || file_is_special(entry_path(key)) ||
+        !file_read(entry_path(key), contents) || contents->length < sizeof sum)
+        return false;
+    contents->length -= sizeof sum;
+    memcpy(&sum, contents->bytes + contents->length, sizeof sum);
+    utimensat(AT_FDCWD, entry_path(key), NULL, 0);
+    return sum == key_add(key, contents->bytes, contents->length);
+}
+
 bool cache_fetch(Key key, const char *path)
 {
-    if (!cache_folder() || link(entry_path(key), path))
-        return false;
-    struct stat status;
-    if (stat(path, &status) || !status.st_size) { /* as a power cut can leave it */
-        unlink(path);
-        unlink(entry_path(key));
-        return false;
-    }
-    utimensat(AT_FDCWD, path, NULL, 0);
-    return true;
+    Buffer contents = {0};
+    bool is_fetched =
+        cache_get(key, &contents) && file_write_program(path, contents.bytes, contents.length);
+    buffer_release(&contents);
+    return is_fetched;
 }
 
 typedef struct Entry {
@@ -147,10 +144,24 @@ static void evict(Name folder)
     arena_release(&arena);
 }
 
+void cache_put(Key key, const char *bytes, size_t length)
+{
+    if (!cache_folder())
+        return;
+    Key sum = key_add(key, bytes, length);
+    Buffer entry = {0};
+    buffer_add(&entry, bytes, length);
+    buffer_add(&entry, (const char *)&sum, sizeof sum);
+    unlink(entry_path(key)); /* it may be a link, which a write would follow */
+    if (file_write(entry_path(key), entry.bytes, entry.length) && key % BYTES_PER_EVICTION < length)
+        evict(cache_folder());
+    buffer_release(&entry);
+}
+
 void cache_store(Key key, const char *path)
 {
-    struct stat status;
-    if (cache_folder() && !stat(path, &status) && !link(path, entry_path(key)) &&
-        (off_t)(key % BYTES_PER_EVICTION) < status.st_size)
-        evict(cache_folder());
+    Buffer contents = {0};
+    if (file_read(path, &contents))
+        cache_put(key, contents.bytes, contents.length);
+    buffer_release(&contents);
 }

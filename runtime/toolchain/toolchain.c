@@ -2,6 +2,7 @@
    links them. Whatever the cache holds is not made again. */
 #include "toolchain/toolchain.h"
 
+#include "link/archive.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 #include "support/process.h"
@@ -9,7 +10,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -33,7 +33,8 @@ typedef struct Job {
 
 typedef struct Build {
     const Program *program;
-    Name compiler, scratch;
+    Name compiler;
+    Scratch scratch;
     VEC(Job *) jobs;
     int processors;
     size_t size, size_done; /* bytes of generated C */
@@ -50,9 +51,7 @@ static Key key_add_words(Key key, Names words)
 static Key common_key(Name compiler)
 {
     Key key = key_add_text(0, compiler);
-    const char *path = getenv("PATH");
-    char *folders = arena_printf(&permanent, "%s", path && !strchr(compiler, '/') ? path : ".");
-    for (const char *folder; (folder = strsep(&folders, ":"));) {
+    FOR_EACH (folder, path_list(strchr(compiler, '/') ? "." : getenv("PATH"))) {
         if (!access(path_join(folder, compiler), X_OK)) {
             key = key_add_file(key, path_join(folder, compiler));
             break;
@@ -66,7 +65,7 @@ static Key common_key(Name compiler)
 static void add_job(Build *build, Key key, Name name, const Buffer *text, Names flags)
 {
     Job *job = NEW(&permanent, Job);
-    job->source = path_join(build->scratch, name);
+    job->source = path_join(build->scratch.folder, name);
     job->object = intern_printf("%s.o", job->source);
     job->flags = flags;
     job->key = key_add_words(key, flags);
@@ -90,32 +89,30 @@ static bool write_source(Name path, const char *text, size_t length)
 static bool write_library(const Build *build)
 {
     for (const struct LibraryFile *file = library_files; file->name; file++)
-        if (!write_source(path_join(build->scratch, file->name), file->text, strlen(file->text)))
+        if (!write_source(path_join(build->scratch.folder, file->name), file->text,
+                          strlen(file->text)))
             return false;
     return true;
 }
 
-/* The child's messages go to the file `log`. They are in English, as the linker's are read. */
-static pid_t start_compiler(const Build *build, Names arguments, Name log)
+/* The child's messages go to the file `log`, and the rest of its output to `trace`. They are in
+   English, as the linker's are read. */
+static pid_t start_compiler(const Build *build, Names arguments, Name log, Name trace)
 {
-    Names command = {0};
+    Names command = {0}, settings = {0};
     ADD_WORDS(&command, build->compiler);
     FOR_EACH (argument, arguments)
         PUSH(&permanent, command, argument);
-    const char *locale = getenv("LC_ALL");
-    locale = locale ? intern(locale) : NULL;
-    setenv("LC_ALL", "C", true);
-    int input = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    int output = open(log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
-    pid_t child = output < 0 ? -1 : process_start(command, input, output, output);
+    ADD_WORDS(&settings, "LC_ALL=C", intern_printf("TMPDIR=%s", build->scratch.folder));
+    const int streams[] = {open("/dev/null", O_RDONLY | O_CLOEXEC), file_create(trace),
+                           file_create(log)};
+    pid_t child = streams[1] < 0 || streams[2] < 0
+                      ? -1
+                      : process_start_in(build->scratch.cleaner, settings, command, streams);
     if (child < 0)
         report_error(NOWHERE, "cannot run '%s': %s", build->compiler, strerror(errno));
-    close(input);
-    close(output);
-    if (locale)
-        setenv("LC_ALL", locale, true);
-    else
-        unsetenv("LC_ALL");
+    for (int i = 0; i < COUNT_OF(streams); i++)
+        close(streams[i]);
     return child;
 }
 
@@ -151,7 +148,7 @@ static bool start_job(const Build *build, Job *job)
               job->source, "-o", job->object);
     FOR_EACH (flag, job->flags)
         PUSH(&permanent, arguments, flag);
-    job->child = start_compiler(build, arguments, log_of(job));
+    job->child = start_compiler(build, arguments, log_of(job), "/dev/null");
     return job->child > 0;
 }
 
@@ -237,26 +234,33 @@ static Names link_flags(const MsvlFile *file)
     return flags;
 }
 
-/* A static library becomes part of the program, so a new one must be linked again. */
-static Key key_add_libraries(Key key, const MsvlFile *file)
+/* The files that the linker tried to open, those that it did not find too, each with a NUL. */
+static Buffer files_tried(Name trace)
 {
-    Names folders = {0};
-    FOR_EACH (folder, file->library_folders)
-        PUSH(&permanent, folders, folder);
-    char *more =
-        arena_printf(&permanent, "%s", getenv("LIBRARY_PATH") ? getenv("LIBRARY_PATH") : "");
-    for (const char *folder; (folder = strsep(&more, ":"));)
-        PUSH(&permanent, folders, folder);
-    ADD_WORDS(&folders, "/usr/local/lib", "/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib");
-    FOR_EACH (library, file->libraries) {
-        FOR_EACH (folder, folders) {
-            key = key_add_file(key, intern_printf("%s/lib%s.a", folder, library));
-            key = key_add_file(key, intern_printf("%s/lib%s.so", folder, library));
-            if (*library == ':')
-                key = key_add_file(key, path_join(folder, library + 1));
-        }
+    static const char opening[] = "ttempt to open "; /* gold and ld differ in the first letter */
+    Buffer list = {0};
+    char *rest = read_log(trace);
+    for (const char *line; (line = strsep(&rest, "\n"));) {
+        const char *start = strstr(line, opening), *end = strrchr(line, ' ');
+        if (!start || end < (start += strlen(opening)))
+            continue;
+        Name path = intern_bytes(start, (size_t)(end - start));
+        if (starts_with(path, path_folder(trace)))
+            continue;
+        buffer_add(&list, path, strlen(path) + 1);
+        FOR_EACH (member, archive_outside_files(path))
+            buffer_add(&list, member, strlen(member) + 1);
     }
-    return key;
+    return list;
+}
+
+static Key key_add_files(Key key, const Buffer *list)
+{
+    for (size_t at = 0; at < list->length; at += strlen(list->bytes + at) + 1) {
+        file_note_read(list->bytes + at);
+        key = key_add_file(key, list->bytes + at);
+    }
+    return key_add(key, list->bytes, list->length);
 }
 
 /* What the linker misses is an error in the MSVL, and is reported there. */
@@ -282,16 +286,16 @@ static void explain_link_failure(const Build *build, Name log)
     }
 }
 
-static bool link_all(const Build *build, Name path, Names flags)
+static bool link_all(const Build *build, Name path, Names flags, Name trace)
 {
     Names arguments = {0};
-    ADD_WORDS(&arguments, "-o", path);
+    ADD_WORDS(&arguments, "-Wl,--verbose", "-o", path);
     FOR_EACH (job, build->jobs)
         PUSH(&permanent, arguments, job->object);
     FOR_EACH (flag, flags)
         PUSH(&permanent, arguments, flag);
-    Name log = path_join(build->scratch, "link.log");
-    pid_t child = start_compiler(build, arguments, log);
+    Name log = path_join(build->scratch.folder, "link.log");
+    pid_t child = start_compiler(build, arguments, log, trace);
     if (child < 0)
         return false;
     if (!process_wait(child))
@@ -322,17 +326,29 @@ static bool show_c(const CProgram *code)
     return true;
 }
 
+/* A link has two entries in the cache. Its own key gives the files that it depends on, and that
+   key with the present state of those files gives the program. */
 static bool make_executable(Build *build, Name path)
 {
     Names flags = link_flags(build->program->file);
-    Key key = key_add_libraries(key_add_words(0, flags), build->program->file);
+    Key key = key_add_words(key_add_words(0, flags), path_list(getenv("LIBRARY_PATH")));
     FOR_EACH (job, build->jobs)
         key = key_add(key, (const char *)&job->key, sizeof job->key);
-    if (cache_fetch(key, path))
+    Buffer files = {0};
+    bool is_cached = cache_get(key, &files) && cache_fetch(key_add_files(key, &files), path);
+    buffer_release(&files);
+    if (is_cached)
         return true;
-    if (!compile_all(build) || !link_all(build, path, flags))
+
+    Name trace = path_join(build->scratch.folder, "link.trace");
+    if (!compile_all(build) || !link_all(build, path, flags, trace))
         return false;
-    cache_store(key, path);
+    files = files_tried(trace);
+    if (files.length) {
+        cache_store(key_add_files(key, &files), path);
+        cache_put(key, files.bytes, files.length);
+    }
+    buffer_release(&files);
     return true;
 }
 
@@ -341,13 +357,13 @@ bool executable_build(Executable *executable, CProgram code)
     if (!code.files.count)
         return false;
     const char *compiler = getenv("C2M_CC");
-    Build build = {code.program, intern(compiler && *compiler ? compiler : "gcc"), scratch_make(),
+    Build build = {code.program, intern(compiler && *compiler ? compiler : "gcc"),
                    .processors = count_processors()};
-    if (!build.scratch) {
+    if (!scratch_open(&build.scratch, cache_open())) {
         report_error(NOWHERE, "cannot make a temporary folder: %s", strerror(errno));
         return false;
     }
-    *executable = (Executable){path_join(build.scratch, "program"), build.scratch};
+    *executable = (Executable){path_join(build.scratch.folder, "program"), build.scratch};
 
     plan(&build, &code);
     bool is_made = show_c(&code) && make_executable(&build, executable->path);
@@ -360,7 +376,5 @@ bool executable_build(Executable *executable, CProgram code)
 
 void executable_release(Executable *executable)
 {
-    if (executable->scratch)
-        scratch_remove(executable->scratch);
-    executable->scratch = NULL;
+    scratch_close(&executable->scratch);
 }

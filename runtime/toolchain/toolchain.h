@@ -3,10 +3,11 @@
 #define C2M_TOOLCHAIN_H
 
 #include "compile/compile.h"
+#include "toolchain/scratch.h"
 
 typedef struct Executable {
     Name path;
-    Name scratch; /* the folder that holds it, until it is released */
+    Scratch scratch; /* holds it, until it is released */
 } Executable;
 
 /* Builds the program, or finds it in the cache, and releases the text. False after an error has

@@ -39,8 +39,14 @@ def test_prefix_can_be_moved(tmp_path):
     flags = shlex.split(run(moved / "bin/c2m", "flags", tmp_path / "work/msvl").stdout)
     assert flags[0] == f"-fplugin={moved}/lib/c2m/c2m.so"
     translate_and_run(moved / "bin/c2m", flags, tmp_path / "work")
+    run(moved / "bin/c2m-gcc", "main.c", "-o", "prog", cwd=tmp_path / "work",
+        env={"C2M_OUT": "too"})
+    for translated in "prog", "too":
+        c2m("run", translated, cwd=tmp_path / "work", status=7)
     write(tmp_path / "CMakeLists.txt", "cmake_minimum_required(VERSION 3.18)\nproject(p NONE)\n"
-          'find_package(c2m REQUIRED)\nmessage("${C2M_PLUGIN}")\n')
+          f'find_package(c2m {c2m("--version").stdout.split()[1]} EXACT REQUIRED)\n'
+          'find_package(c2m 999 QUIET)\nif(c2m_FOUND)\nmessage(FATAL_ERROR "too old")\nendif()\n'
+          'message("${C2M_PLUGIN}")\n')
     found = run("cmake", "-S", tmp_path, "-B", tmp_path / "b", f"-DCMAKE_PREFIX_PATH={moved}")
     assert found.stderr == f"{moved}/lib/c2m/c2m.so\n"
     make("uninstall", f"PREFIX={moved}")

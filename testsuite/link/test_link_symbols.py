@@ -202,3 +202,12 @@ def test_both_dialects_run_alike_and_printing_is_stable(tmp_path):
     assert "frame" not in paper and "break$" not in paper
     assert c2m("run", "-O0", "-", stdin=paper).stdout == "2"
     assert link(tmp_path, "program.m").stdout == program
+
+
+def test_the_papers_dialect_gets_its_frames_back(tmp_path):
+    compile_all(tmp_path, {"main.c": "int g; int main(void) { int k = 4; g = k; }"},
+                plugin=["dialect=paper"])
+    link(tmp_path, "out", "-o", "paper.m")
+    for source in "out", "paper.m":
+        program = link(tmp_path, source, "--dialect", "mc").stdout
+        assert re.findall(r"frame\((.*)\) and", program) == ["g", "k"]
