@@ -41,6 +41,21 @@ void quote_comment(Buffer *out, const char *text)
     buffer_putc(out, '"');
 }
 
+void quote_shell(Buffer *out, const char *word)
+{
+    if (*word && !strpbrk(word, " \t\n\"'\\$`&|;<>()*?[]{}#!")) {
+        buffer_puts(out, word);
+        return;
+    }
+    buffer_putc(out, '\'');
+    for (; *word; word++)
+        if (*word == '\'')
+            buffer_puts(out, "'\\''");
+        else
+            buffer_putc(out, *word);
+    buffer_putc(out, '\'');
+}
+
 size_t utf8_length(const char *bytes, size_t length)
 {
     static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};

@@ -10,6 +10,9 @@ void quote_c(Buffer *out, const char *bytes, size_t length);
 /* A string in a structured MSVL comment, which it can neither end nor break across lines. */
 void quote_comment(Buffer *out, const char *text);
 
+/* A word for the shell. One that needs no quotes gets none. */
+void quote_shell(Buffer *out, const char *word);
+
 /* The length of the well-formed UTF-8 character that starts the bytes, or 0 if none does. */
 size_t utf8_length(const char *bytes, size_t length);
 

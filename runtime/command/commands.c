@@ -6,6 +6,7 @@
 #include "report/translation.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
+#include "support/quote.h"
 
 #include <errno.h>
 #include <string.h>
@@ -63,7 +64,8 @@ int command_report(const Options *options)
     if (!inputs_read(&inputs, options))
         return STATUS_ERROR;
     bool is_all = !options->main || !inputs.units.count;
-    if (!is_all && !link_select(&(LinkRequest){.units = inputs.units, .main = options->main}))
+    LinkRequest request = link_request(&inputs, options);
+    if (!is_all && !link_select(&request))
         return STATUS_ERROR;
     Units units = {0};
     FOR_EACH (unit, inputs.units)
@@ -82,22 +84,6 @@ int command_report(const Options *options)
     return status;
 }
 
-/* Quotes only a flag that needs it, since `$(c2m flags DIR)` keeps quotes as they are. */
-static void print_flag(const char *flag, char after)
-{
-    if (!strpbrk(flag, " \t\n\"'\\$`&|;<>()*?[]{}#!")) {
-        printf("%s%c", flag, after);
-        return;
-    }
-    putchar('\'');
-    for (; *flag; flag++)
-        if (*flag == '\'')
-            fputs("'\\''", stdout);
-        else
-            putchar(*flag);
-    printf("'%c", after);
-}
-
 int command_flags(const Options *options)
 {
     Name plugin = path_beside_program("c2m.so"), folder = path_absolute(options->inputs.items[0]);
@@ -105,7 +91,11 @@ int command_flags(const Options *options)
         report_error((Place){.file = plugin}, "cannot find the plugin: %s", strerror(errno));
         return STATUS_ERROR;
     }
-    print_flag(intern_printf("-fplugin=%s", plugin), ' ');
-    print_flag(intern_printf("-fplugin-arg-c2m-out=%s", folder), '\n');
+    Buffer flags = {0};
+    quote_shell(&flags, intern_printf("-fplugin=%s", plugin));
+    buffer_putc(&flags, ' ');
+    quote_shell(&flags, intern_printf("-fplugin-arg-c2m-out=%s", folder));
+    puts(buffer_text(&flags));
+    buffer_release(&flags);
     return 0;
 }

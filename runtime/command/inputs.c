@@ -2,6 +2,7 @@
 
 #include "command/outputs.h"
 #include "link/elf-file.h"
+#include "link/match.h"
 #include "source/diagnostic.h"
 #include "source/source.h"
 #include "support/file.h"
@@ -16,7 +17,9 @@ typedef struct Reading {
     Inputs *inputs;
     const ReadOptions *options;
     Map seen, units; /* by the identity of a file, which may be reached twice */
-    int found;       /* units, also those met before */
+    Modules modules; /* without embedded units */
+    bool wants_only_mains;
+    int found; /* units, also those met before */
 } Reading;
 
 /* Passes over the lines that tell one compile of a source from another. */
@@ -74,23 +77,55 @@ static Unit *add_text(Reading *reading, Name path, const char *text, size_t leng
     return unit;
 }
 
-static void add_binary(Reading *reading, Name path)
+/* `folders` is where it would find its shared libraries. */
+static void add_binary(Reading *reading, Name path, Names folders)
 {
-    Binary binary = {0};
-    if (!binary_read(path, &binary))
+    Inputs *inputs = reading->inputs;
+    Binary binary;
+    const char *failure = binary_read(path, &binary);
+    if (failure) {
+        report_error((Place){.file = path}, "cannot read: %s", failure);
         return;
-    if (!binary.units.count) {
-        report_error((Place){.file = path}, "holds no MSVL");
-        report_note(NOWHERE,
-                    "build it with -fplugin-arg-c2m-embed; a native library goes after -l");
     }
+    if (binary.module)
+        FOR_EACH (folder, folders)
+            PUSH(&permanent, binary.module->folders, folder);
+    if (binary.objects.count)
+        PUSH(&permanent, inputs->native_files, path_absolute(path));
+    else if (binary.module && !binary.units.count)
+        PUSH(&permanent, reading->modules, binary.module);
+    Units units = {0};
     FOR_EACH (embedded, binary.units) {
         Unit *unit = add_text(reading, embedded.label, embedded.bytes, embedded.length);
         if (unit) {
-            unit->provenance = embedded.provenance;
+            unit->provenance = binary.module       ? UNIT_LINKED
+                               : binary.is_archive ? UNIT_FOUND
+                                                   : UNIT_NAMED;
             unit->module = binary.module;
+            unit->is_member = binary.is_archive;
+            PUSH(&permanent, units, unit);
         }
     }
+    Image *image = binary.module && units.count ? image_open(path) : NULL;
+    Names objects = image ? match_native_objects(image, path, units) : (Names){0};
+    FOR_EACH (object, objects)
+        PUSH(&permanent, inputs->native_files, object);
+    image_close(image);
+}
+
+/* The program that a script of libtool's stands for, or NULL. */
+static Name libtool_program(Name path, Names *folders)
+{
+    static const char setting[] = "LD_LIBRARY_PATH=\"";
+    Source script;
+    if (load_regular_source(path, &script) ||
+        !strstr(script.text, "temporary wrapper script for .libs/"))
+        return NULL;
+    const char *list = strstr(script.text, setting);
+    if (list)
+        *folders =
+            path_list(intern_bytes(list + strlen(setting), strcspn(list + strlen(setting), "$\"")));
+    return path_join(path_join(path_folder(path), ".libs"), path_base(path));
 }
 
 static void report_unreadable(Name path)
@@ -106,24 +141,13 @@ typedef struct Head {
 
 static const char unit_opening[] = "//@ c2m unit ";
 
+/* A folder may hold other files named .m: linked programs, Objective-C, MATLAB. A unit counts even
+   if somebody has written above its first line. */
 static bool is_unit_text(const char *text)
 {
-    static const char byte_order_mark[] = "\xef\xbb\xbf";
-    text += starts_with(text, byte_order_mark) ? strlen(byte_order_mark) : 0;
-    return starts_with(text, unit_opening);
-}
-
-/* A folder may hold other files named .m: linked programs, Objective-C, MATLAB. A damaged unit
-   must not be passed over as one of those. */
-static bool is_displaced_unit(Name path, const Head *head)
-{
-    const char *opening = strstr(head->text, unit_opening);
-    if (!opening || !strstr(opening, "\n//@ source \""))
-        return false;
-    report_error((Place){path, 1, 0}, "this unit is damaged: its first line must be '%s...'",
-                 unit_opening);
-    report_note(NOWHERE, "remove what stands before that line, or compile its C file again");
-    return true;
+    const char *opening = strstr(text, unit_opening);
+    return opening &&
+           (opening - text <= (int)strlen("\xef\xbb\xbf") || strstr(opening, "\n//@ source \""));
 }
 
 static bool read_head(Name path, Head *head)
@@ -141,16 +165,19 @@ static Unit *add_contents(Reading *reading, Name path, const Head *head)
 {
     Source source;
     const char *failure;
+    Names folders = {0};
     if (binary_starts(head->text, head->length)) {
-        add_binary(reading, path);
+        add_binary(reading, path, folders);
     } else if (starts_with(head->text, "#!")) {
-        report_error((Place){.file = path}, "is a script, not MSVL");
-        report_note(NOWHERE, "if libtool wrote it, the program is in .libs beside it");
-    } else if (starts_with(head->text, "!<thin>")) {
-        report_error((Place){.file = path}, "is a thin archive; name its objects instead");
+        Name program = libtool_program(path, &folders);
+        if (program)
+            add_binary(reading, program, folders);
+        else
+            report_error((Place){.file = path},
+                         "is a script, not MSVL; name the program that it runs");
     } else if ((failure = load_source(path, &source))) {
         report_error((Place){.file = path}, "cannot read: %s", failure);
-    } else {
+    } else if (!reading->wants_only_mains || strstr(source.text, "function main(")) {
         return add_text(reading, path, source.text, source.length);
     }
     return NULL;
@@ -163,17 +190,13 @@ static void add_file(Reading *reading, Name path, const struct stat *status, Pro
         report_unreadable(path);
         return;
     }
-    if (!is_unit_text(head.text) && !binary_starts(head.text, head.length)) {
-        if (is_displaced_unit(path, &head))
-            return;
-        if (provenance == UNIT_FOUND && starts_with(unit_opening, head.text) &&
-            !outputs_include(path))
+    if (provenance == UNIT_FOUND && !is_unit_text(head.text)) {
+        if (starts_with(unit_opening, head.text) && !outputs_include(path))
             report_warning(
                 (Place){.file = path},
                 "holds nothing; if it was a unit, remove it and compile its C file again");
-    }
-    if (provenance == UNIT_FOUND && !is_unit_text(head.text))
         return;
+    }
     file_note_read(path);
     reading->found++;
     Name identity = file_identity(path);
@@ -242,6 +265,134 @@ static void add_folder(Reading *reading, Name folder)
     }
 }
 
+static bool has_main(Units units)
+{
+    FOR_EACH (unit, units)
+        if (unit->main)
+            return true;
+    return false;
+}
+
+/* A unit that is in two modules has its variables twice, so the second gets a copy. */
+static void claim_units(Reading *reading, Module *module, Units matched, Units *claimed)
+{
+    FOR_EACH (unit, matched) {
+        Source source;
+        if (unit->module && !load_source(unit->file->path, &source))
+            unit = add_text(reading, unit->file->path, source.text, source.length);
+        if (!unit || unit->module)
+            continue;
+        unit->module = module;
+        unit->provenance = UNIT_LINKED;
+        PUSH(&permanent, *claimed, unit);
+    }
+}
+
+/* Returns whether the module shows which of the units it was made of. */
+static bool match_module(Reading *reading, Module *module, Units offered, Units *claimed)
+{
+    Image *image = image_open(module->path);
+    bool is_complete = image && image_is_complete(image);
+    Units matched = is_complete ? match_units(image, module->path, offered, true) : (Units){0};
+    Names objects = matched.count ? match_native_objects(image, module->path, matched) : (Names){0};
+    FOR_EACH (object, objects)
+        PUSH(&permanent, reading->inputs->native_files, object);
+    image_close(image);
+    if (module->is_program && !offered.count) {
+        report_error((Place){.file = module->path}, "holds no MSVL");
+        report_note(NOWHERE,
+                    "name its folder of units too, or build it with -fplugin-arg-c2m-embed");
+    } else if (module->is_program && !is_complete) {
+        report_warning(
+            (Place){.file = module->path},
+            "is stripped or was built with -flto, so its units are chosen as from a folder alone");
+    } else if (module->is_program && !has_main(matched)) {
+        report_error((Place){.file = module->path}, "its 'main' is in none of the units");
+        report_note(NOWHERE, "%s", missing_unit_hint);
+    }
+    claim_units(reading, module, matched, claimed);
+    return matched.count > 0;
+}
+
+/* A program without embedded units picks from the others, and then so do the shared libraries. */
+static void match_modules(Reading *reading)
+{
+    Inputs *inputs = reading->inputs;
+    Units offered = {0}, claimed = {0}, kept = {0};
+    bool is_exact = false, has_program = false;
+    FOR_EACH (unit, inputs->units) {
+        PUSH(&permanent, *(unit->module ? &kept : &offered), unit);
+        has_program |= unit->module && unit->module->is_program;
+    }
+    FOR_EACH (module, reading->modules)
+        if (module->is_program && inputs->program) {
+            report_error((Place){.file = module->path}, "is a second program; give only one");
+        } else if (module->is_program) {
+            inputs->program = module;
+            is_exact = match_module(reading, module, offered, &claimed);
+        }
+    FOR_EACH (module, reading->modules)
+        if (!module->is_program &&
+            !((is_exact || has_program) && match_module(reading, module, offered, &claimed)))
+            PUSH(&permanent, inputs->native_libraries, module);
+    if (!claimed.count)
+        return;
+    FOR_EACH (unit, kept)
+        PUSH(&permanent, claimed, unit);
+    FOR_EACH (unit, offered)
+        if (!unit->module && (!is_exact || (unit->provenance == UNIT_NAMED)))
+            PUSH(&permanent, claimed, unit);
+    inputs->units = claimed;
+}
+
+/* An object that was compiled to one of the units names that unit. */
+static void prefer_units_to_objects(Inputs *inputs)
+{
+    Map by_object = {0};
+    FOR_EACH (unit, inputs->units)
+        map_put(&permanent, &by_object, unit->object, unit);
+    Names files = {0};
+    FOR_EACH (path, inputs->native_files) {
+        Unit *unit = map_get(&by_object, path);
+        if (!unit)
+            PUSH(&permanent, files, path);
+        else if (unit->provenance == UNIT_FOUND)
+            unit->provenance = UNIT_NAMED;
+    }
+    inputs->native_files = files;
+}
+
+bool inputs_can_take(Name program, Name folder)
+{
+    struct stat status;
+    Head head = {0};
+    Binary binary;
+    if (stat(program, &status) != 0 || !S_ISREG(status.st_mode) || !read_head(program, &head))
+        return false;
+    if (starts_with(head.text, "#!"))
+        program = libtool_program(program, &(Names){0});
+    if (!program || binary_read(program, &binary) || !binary.module || !binary.module->is_program)
+        return false;
+    FOR_EACH (embedded, binary.units)
+        if (strstr(embedded.bytes, "function main("))
+            return true;
+    if (binary.units.count || !folder)
+        return false;
+    Inputs inputs = {0};
+    ReadOptions options = {0};
+    Reading reading = {.inputs = &inputs, .options = &options, .wants_only_mains = true};
+    search_folder(&reading, folder);
+    Image *image = image_open(program);
+    bool can_take = false;
+    if (image && image_is_complete(image))
+        can_take = has_main(match_units(image, program, inputs.units, false));
+    else
+        FOR_EACH (unit, inputs.units)
+            can_take |= unit->main && unit_is_named_like(unit, program);
+    image_close(image);
+    return can_take;
+}
+
 bool inputs_read(Inputs *inputs, const Options *options)
 {
     *inputs = (Inputs){0};
@@ -261,6 +412,14 @@ bool inputs_read(Inputs *inputs, const Options *options)
         } else {
             add_file(&reading, path, &status, UNIT_NAMED);
         }
+    }
+    if (error_count())
+        return false;
+    prefer_units_to_objects(inputs);
+    match_modules(&reading);
+    if (!inputs->units.count && !inputs->programs.count && !error_count()) {
+        report_error((Place){.file = options->inputs.items[0]}, "holds no MSVL");
+        report_note(NOWHERE, "name a folder of units too, or build it with -fplugin-arg-c2m-embed");
     }
     return !error_count();
 }

@@ -2,8 +2,7 @@
    `c2m link` writes, and that text has passed the checker. */
 #include "command/load.h"
 
-#include "command/inputs.h"
-#include "link/link.h"
+#include "link/link-options.h"
 #include "msvl/print.h"
 #include "source/diagnostic.h"
 #include "source/source.h"
@@ -68,19 +67,58 @@ static Names property_words(Names texts)
     return free_words;
 }
 
+Names command_line;
+
+LinkRequest link_request(const Inputs *inputs, const Options *options)
+{
+    LinkRequest request = {.units = inputs->units,
+                           .main = options->main,
+                           .libraries = options->libraries,
+                           .folders = options->library_folders,
+                           .native_libraries = inputs->native_libraries,
+                           .program = inputs->program,
+                           .command = command_line,
+                           .is_final = options->command != COMMAND_LINK};
+    FOR_EACH (file, inputs->native_files)
+        PUSH(&permanent, request.options, file);
+    FOR_EACH (option, options->link_options)
+        PUSH(&permanent, request.options, option);
+    return request;
+}
+
+/* To a program that is already whole. */
+static bool add_native_code(MsvlFile *program, const LinkRequest *request)
+{
+    LinkOptions added;
+    if (!link_options_parse(request->options, &added))
+        return false;
+    if (program->kind == MSVL_PROGRAM && (added.wrapped.count || added.exports_all)) {
+        report_error((Place){.file = program->path},
+                     "is already linked; give --wrap and -rdynamic to 'c2m link' with its units");
+        return false;
+    }
+    FOR_EACH (option, request->options)
+        PUSH(&permanent, program->link_options, option);
+    FOR_EACH (library, request->native_libraries) {
+        PUSH(&permanent, program->libraries, intern_printf(":%s", path_base(library->path)));
+        PUSH(&permanent, program->library_folders, path_absolute(path_folder(library->path)));
+    }
+    return true;
+}
+
 MsvlFile *load_unchecked(const Options *options, LoadRequest request, bool *is_new)
 {
     Inputs inputs;
     if (!inputs_read(&inputs, options))
         return NULL;
     *is_new = !inputs.programs.count;
+    LinkRequest link = link_request(&inputs, options);
+    link.wanted = property_words(request.properties);
+    link.provided = request.provided;
     if (*is_new)
-        return link_program(&(LinkRequest){inputs.units, options->main, options->libraries,
-                                           options->library_folders,
-                                           options->command != COMMAND_LINK,
-                                           property_words(request.properties), request.provided});
+        return link_program(&link);
     MsvlFile *program = whole_program(&inputs, options);
-    if (!program)
+    if (!program || !add_native_code(program, &link))
         return NULL;
     FOR_EACH (library, options->libraries)
         PUSH(&permanent, program->libraries, library);

@@ -2,7 +2,12 @@
 #ifndef C2M_LOAD_H
 #define C2M_LOAD_H
 
-#include "command/options.h"
+#include "command/inputs.h"
+#include "link/link.h"
+
+extern Names command_line; /* argv, for advice */
+
+LinkRequest link_request(const Inputs *inputs, const Options *options);
 
 /* What a command adds to the link. All zeros adds nothing. */
 typedef struct LoadRequest {

@@ -1,5 +1,5 @@
 /* The `c2m` command: parses its arguments and runs one of the commands in options.h. */
-#include "command/options.h"
+#include "command/load.h"
 #include "command/outputs.h"
 #include "source/diagnostic.h"
 #include "source/stack.h"
@@ -28,6 +28,7 @@ int main(int argc, char **argv)
 {
     Options options;
     int status;
+    add_words(&command_line, (const char *const *)argv);
     process_claim_children();
     if (options_parse(&options, argc, argv, &status))
         status = on_large_stack(run_command, &options);

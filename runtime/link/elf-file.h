@@ -8,22 +8,29 @@ typedef struct EmbeddedText {
     Name label; /* for messages */
     const char *bytes;
     size_t length;
-    Provenance provenance;
 } EmbeddedText;
 
+/* An object file, or a member of an archive, that holds no unit. */
+typedef struct NativeObject {
+    Name label;
+    Names strong, weak;     /* what it defines; common symbols count as weak */
+    Names needed, optional; /* what it refers to, and what it refers to weakly */
+    bool is_linked;
+} NativeObject;
+
 typedef struct Binary {
+    Name path;
     VEC(EmbeddedText) units; /* in the order of the link */
-    Module *module;          /* NULL for an object or an archive */
+    VEC(NativeObject *) objects;
+    Module *module; /* NULL for an object or an archive */
+    bool is_archive;
+    Names index; /* of an archive. Only this knows the symbols of objects made with -flto */
 } Binary;
 
 /* Whether a file that starts with these bytes is an ELF file or an archive. */
 bool binary_starts(const char *bytes, size_t length);
 
-/* False after reporting an error. */
-bool binary_read(Name path, Binary *binary);
-
-/* Adds the names that a shared library or an archive defines to one set, and the names that it
-   would take from a program to the other. A file of any other kind adds nothing. */
-void binary_symbols(Name path, Map *defined, Map *wanted);
+/* Returns NULL, or why it failed. */
+const char *binary_read(Name path, Binary *binary);
 
 #endif

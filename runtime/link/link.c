@@ -24,57 +24,75 @@ static void add_once(Names *names, Name name)
     PUSH(&permanent, *names, name);
 }
 
-/* The libraries that every program gets, and the sanitizers, whose checks are not translated. */
-static bool is_implicit(Name soname)
+static void add_library(Linker *linker, Name path)
 {
-    static const char *const starts[] = {"libc.so",     "libm.so",    "ld-linux",  "libasan.so",
-                                         "libubsan.so", "libtsan.so", "liblsan.so"};
-    for (int i = 0; i < COUNT_OF(starts); i++)
-        if (starts_with(soname, starts[i]))
-            return true;
-    return false;
+    add_once(&linker->native.libraries, intern_printf(":%s", path_base(path)));
+    if (strchr(path, '/'))
+        add_once(&linker->native.folders, path_absolute(path_folder(path)));
 }
 
+/* The run path also serves dlopen. */
 static void add_needed(Linker *linker, const Module *module, const Map *given)
 {
     int before = linker->native.libraries.count;
-    FOR_EACH (needed, module->needed) {
-        if (is_implicit(needed) || map_get(given, intern(path_base(needed))))
-            continue;
-        add_once(&linker->native.libraries, intern_printf(":%s", path_base(needed)));
-        if (strchr(needed, '/'))
-            add_once(&linker->native.folders, path_absolute(path_folder(needed)));
-    }
-    if (linker->native.libraries.count == before)
-        return;
+    FOR_EACH (needed, module->needed)
+        if (!native_is_implicit(needed) && !map_get(given, intern(path_base(needed))))
+            add_library(linker, needed);
     FOR_EACH (folder, module->folders)
         add_once(&linker->native.folders, path_absolute(folder));
     /* The dynamic linker would look here too. */
-    const char *list = getenv("LD_LIBRARY_PATH");
-    for (size_t length; list && *(list += strspn(list, ":")); list += length) {
-        length = strcspn(list, ":");
-        add_once(&linker->native.folders, path_absolute(intern_bytes(list, length)));
-    }
+    Names more =
+        path_list(linker->native.libraries.count > before ? getenv("LD_LIBRARY_PATH") : NULL);
+    FOR_EACH (folder, more)
+        add_once(&linker->native.folders, path_absolute(folder));
 }
 
-/* Orders the modules, main's first, and gathers the native libraries. */
+/* Orders the modules, main's first, and gathers the native code. */
 static bool open_libraries(Linker *linker)
 {
-    FOR_EACH (folder, linker->request->folders)
+    const LinkRequest *request = linker->request;
+    linker->program = linker->main->module ? linker->main->module : request->program;
+    Names options = {0};
+    if (linker->program && linker->program->is_at_fixed_address)
+        ADD_WORDS(&options, "-no-pie");
+    FOR_EACH (option, request->options)
+        PUSH(&permanent, options, option);
+    if (!link_options_parse(options, &linker->native.options))
+        return false;
+    FOR_EACH (folder, request->folders)
         add_once(&linker->native.folders, path_absolute(folder));
-    FOR_EACH (library, linker->request->libraries)
+    FOR_EACH (library, request->libraries)
         PUSH(&permanent, linker->native.libraries, library);
-    VEC(Module *) modules = {0};
+
     Map given = {0};
+    FOR_EACH (library, request->native_libraries) {
+        add_library(linker, path_absolute(library->path));
+        map_put(&permanent, &given, intern(path_base(library->soname)), library);
+    }
+    if (linker->program)
+        PUSH(&permanent, linker->modules, linker->program);
     FOR_EACH (unit, linker->units)
-        if (unit->module && (!modules.count || LAST(modules) != unit->module)) {
-            PUSH(&permanent, modules, unit->module);
-            unit->module->order = unit->module == linker->main->module ? 0 : modules.count;
+        if (unit->module && unit->module != linker->program && !unit->module->order) {
+            PUSH(&permanent, linker->modules, unit->module);
+            unit->module->order = linker->modules.count;
             map_put(&permanent, &given, intern(path_base(unit->module->soname)), unit);
         }
-    FOR_EACH (module, modules)
+    FOR_EACH (module, linker->modules)
         add_needed(linker, module, &given);
     return native_open(&linker->native);
+}
+
+static void index_sources(const Linker *linker)
+{
+    Map by_source = {0};
+    FOR_EACH (unit, linker->units) {
+        unit->compiles = map_get(&by_source, unit->source);
+        if (!unit->compiles) {
+            unit->compiles = NEW(&permanent, Units);
+            map_put(&permanent, &by_source, unit->source, unit->compiles);
+        }
+        PUSH(&permanent, *unit->compiles, unit);
+    }
 }
 
 static void index_definitions(Linker *linker)
@@ -95,9 +113,12 @@ static void index_definitions(Linker *linker)
 static bool choose_units(Linker *linker, const LinkRequest *request)
 {
     *linker = (Linker){.request = request, .units = request->units};
+    index_sources(linker);
     index_definitions(linker);
     if (!select_main(linker) || !open_libraries(linker))
         return false;
+    FOR_EACH (name, linker->native.options.wrapped)
+        wrap_references(linker, name);
     select_units(linker);
     return true;
 }
@@ -381,6 +402,7 @@ MsvlFile *link_program(const LinkRequest *request)
                           .enumerators = merged_enumerators(&linker),
                           .libraries = linker.native.libraries,
                           .library_folders = linker.native.folders,
+                          .link_options = export_names(&linker),
                           .property = first->property,
                           .property_place = first->property_place};
     msvl_assemble(program, globals, start);

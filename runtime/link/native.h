@@ -1,28 +1,48 @@
-/* The native libraries of a program: the C and maths libraries, and those that it names. */
+/* The native code of a program: the C and maths libraries, and the libraries, objects and archives
+   that it names. */
 #ifndef C2M_NATIVE_H
 #define C2M_NATIVE_H
 
-#include "support/map.h"
-#include "support/name.h"
+#include "link/elf-file.h"
+#include "link/link-options.h"
 
-#include <stdbool.h>
+/* A name that native code, other than the system's, would take from the program. */
+typedef struct NativeUse {
+    Name name;
+    bool is_needed;    /* the link fails without it */
+    bool is_by_object; /* and not by a shared library, so that --wrap applies */
+} NativeUse;
 
 typedef struct Native {
     Names libraries, folders; /* as after -l and -L */
-    Map defined, wanted;
-    bool is_complete; /* the real linker has told which files these are */
+    LinkOptions options;
+    Map defined;
+    Map members; /* by name: the first member of an archive that defines it */
+    Map fixed;   /* by name: the object outside archives that defines it strongly */
+    Map wanted;  /* by the system's libraries */
+    VEC(NativeUse) uses;
+    bool is_complete; /* the real linker has told which files the libraries are */
 } Native;
 
-/* Reads the symbols. False after reporting a library that cannot be found. */
+/* Reads the symbols. False after reporting a file that cannot be found or read. */
 bool native_open(Native *native);
 
 bool native_defines(Native *native, Name name);
 
-/* Whether a library would use the program's definition of the name, as the C library does with
-   `malloc`. */
+/* Whether the files read so far define the name. Never starts a process. */
+bool native_is_known(const Native *native, Name name);
+
+/* The program takes the name from native code. The member of an archive that has it adds its own
+   uses. */
+void native_take(Native *native, Name name);
+
+/* Whether the system's libraries would use the program's definition, as they do with `malloc`. */
 bool native_wants(const Native *native, Name name);
 
-/* Whether the shared libraries read so far define the name. Never starts a process. */
-bool native_is_known(const Native *native, Name name);
+/* Whether every program gets the library of that file name. */
+bool native_is_implicit(const char *file);
+
+/* What to write after -l for an installed library that defines the name, or NULL. */
+Name native_suggest_library(Name name);
 
 #endif

@@ -11,13 +11,13 @@
 typedef struct Reach {
     Linker *linker;
     Definitions reached;
+    int followed;
     const Definition *user;
     Place use;
     Map seen;     /* the units' symbols */
     Map reported; /* link names */
-    bool misses_unit;
-    Buffer awaited; /* the names that a library given to a later command may still define */
-    Place first_awaited;
+    Map exported; /* likewise */
+    Missings missing;
     MsvlVisitor visitor;
 } Reach;
 
@@ -49,7 +49,10 @@ Definition *reach_lookup(const Linker *linker, const Unit *user, Name name)
             exported = offer;
     }
     bool stays_inside = own && user->module && module_export(user->module, name) != EXPORT_PLAIN;
-    return stays_inside ? own : exported;
+    Definition *found = stays_inside ? own : exported;
+    bool yields = found && definition_strength(found) != STRENGTH_STRONG &&
+                  map_get(&linker->native.fixed, name);
+    return yields ? NULL : found;
 }
 
 /* The first step from a unit's symbol towards its meaning. NULL if no unit defines it. */
@@ -59,7 +62,7 @@ static Definition *bind(const Linker *linker, const Unit *unit, const Symbol *sy
     if (own && symbol->linkage != LINK_EXTERNAL)
         return own;
     Definition *found = reach_lookup(linker, unit, symbol_link_name(symbol));
-    return found ? found : own;
+    return found || map_get(&linker->native.fixed, symbol_link_name(symbol)) ? found : own;
 }
 
 /* Like bind, but through aliases; *symbol becomes the last symbol on the way. An alias stands for
@@ -86,17 +89,6 @@ Symbol *reach_target(Linker *linker, const Unit *unit, Symbol *symbol)
                       : map_get(&linker->natives, symbol_link_name(symbol));
 }
 
-static void note_users(const Definition *user, Place use)
-{
-    enum { MOST_NOTES = 8 };
-    for (int i = 0; user && i < MOST_NOTES; i++) {
-        report_note(unit_shown_place(user->unit, use), "used here, in '%s'",
-                    user->global.symbol->c_name);
-        use = user->first_use;
-        user = user->first_user;
-    }
-}
-
 static void add(Reach *reach, Definition *definition)
 {
     if (definition->is_reached)
@@ -109,50 +101,20 @@ static void add(Reach *reach, Definition *definition)
         PUSH(&permanent, reach->reached, definition);
         return;
     }
-    report_error(unit_shown_place(definition->unit, symbol->rejection->place),
-                 "the program needs '%s', which was rejected: %s", symbol->c_name,
+    /* A header's function is rejected once in each unit that has it. */
+    Place place = unit_shown_place(definition->unit, symbol->rejection->place);
+    Name cause = intern_printf("%s:%d", place.file, place.line);
+    if (map_get(&reach->reported, cause))
+        return;
+    map_put(&permanent, &reach->reported, cause, definition);
+    report_error(place, "the program needs '%s', which was rejected: %s", symbol->c_name,
                  symbol->rejection->reason);
-    note_users(reach->user, reach->use);
+    explain_users(reach->user, reach->use);
 }
 
 static Place use_place(const Reach *reach)
 {
     return reach->user ? unit_shown_place(reach->user->unit, reach->use) : NOWHERE;
-}
-
-static void report_ambiguous(const Reach *reach, const Symbol *symbol, Definitions rivals)
-{
-    report_error(use_place(reach), "'%s' is ambiguous: it has duplicate definitions in %d units",
-                 symbol->c_name, rivals.count);
-    FOR_EACH (rival, rivals)
-        report_note(definition_place(rival), "defined here, in unit %s", rival->unit->file->path);
-    report_note(NOWHERE, "add the right unit to the inputs, or build with -fplugin-arg-c2m-embed "
-                         "and give c2m the built program");
-}
-
-static void report_missing(Reach *reach, const Symbol *symbol)
-{
-    const Linker *linker = reach->linker;
-    Name name = symbol_link_name(symbol),
-         user = reach->user ? reach->user->global.symbol->c_name : symbol->c_name;
-    if (symbol->is_library && !linker->request->is_final) {
-        if (!reach->awaited.length)
-            reach->first_awaited = use_place(reach);
-        buffer_printf(&reach->awaited, "%s'%s'", reach->awaited.length ? ", " : "", name);
-        return;
-    }
-    if (!error_count())
-        report_rejected_units(linker, name);
-    report_error(use_place(reach), "'%s', used in '%s', is missing: no unit or library defines it",
-                 name, user);
-    FOR_EACH (offer, linker_offers(linker, name))
-        report_note(definition_place(offer), offer->unit->is_taken
-                                                 ? "this definition is hidden inside its library"
-                                                 : "this definition belongs to another program");
-    if (symbol->is_library)
-        report_note(NOWHERE, "a system header declares it; name its library with -l");
-    else
-        reach->misses_unit = true;
 }
 
 static bool is_prototyped(const Symbol *symbol)
@@ -178,22 +140,20 @@ static void use_native(Reach *reach, Symbol *symbol)
         *shared = *symbol;
         shared->linkage = LINK_EXTERNAL;
         shared->is_library = true;
-        shared->is_defined = false;
+        shared->is_defined = shared->is_common = false;
+        shared->is_weak &= !symbol->is_defined;
         map_put(&permanent, &linker->natives, name, shared);
     }
     structs_relate(&linker->structs, shared->type, symbol->type);
     if (symbol_is_function(symbol) && !is_prototyped(shared))
         shared->type = symbol->type;
     shared->is_weak &= symbol->is_weak;
-    if (symbol->is_weak || map_get(&reach->reported, name) || is_provided(linker, name) ||
+    if (symbol->is_weak || symbol->is_provided || symbol_is_expanded(symbol) ||
+        map_get(&reach->reported, name) || is_provided(linker, name) ||
         native_defines(&linker->native, name))
         return;
     map_put(&permanent, &reach->reported, name, symbol);
-    Definitions rivals = select_candidates(linker, name);
-    if (rivals.count > 1)
-        report_ambiguous(reach, symbol, rivals);
-    else
-        report_missing(reach, symbol);
+    PUSH(&permanent, reach->missing, ((Missing){symbol, reach->user, reach->use}));
 }
 
 static bool passes_privately(const Type *pointer)
@@ -221,16 +181,22 @@ static void refuse_private(const Reach *reach, const Symbol *function)
                  function->c_name);
 }
 
-/* Under ld's --wrap, which no unit records, a reference to `f` would go to `__wrap_f`. */
-static void check_unwrapped(const Reach *reach, const Symbol *symbol)
+/* No unit records ld's --wrap, under which a reference to `f` would go to `__wrap_f`. */
+static void check_unwrapped(Reach *reach, const Symbol *symbol)
 {
-    Name name = symbol_link_name(symbol);
-    FOR_EACH (wrapper, linker_offers(reach->linker, intern_printf("__wrap_%s", name))) {
+    const Linker *linker = reach->linker;
+    Name name = symbol_link_name(symbol), wrapping = intern_printf("__wrap_%s", name);
+    if (linker->native.options.wrapped.count || map_get(&linker->wrapped, name) ||
+        map_get(&reach->reported, wrapping))
+        return;
+    FOR_EACH (wrapper, linker_offers(linker, wrapping)) {
         if (wrapper->unit->is_excluded)
             continue;
+        map_put(&permanent, &reach->reported, wrapping, wrapper);
         (wrapper->unit->is_taken ? report_error : report_warning)(
-            use_place(reach), "'%s' has a wrapper, but c2m cannot link as --wrap does", name);
+            use_place(reach), "'%s' has a wrapper, but no --wrap is given", name);
         report_note(definition_place(wrapper), "the wrapper is here");
+        advise_adding(linker, link_option_wrap(name), NULL);
         return;
     }
 }
@@ -252,7 +218,7 @@ static void use(Reach *reach, const Unit *unit, Symbol *symbol)
         return;
     }
     use_native(reach, last);
-    if (has_private_abi(symbol->type))
+    if (!symbol_is_expanded(symbol) && has_private_abi(symbol->type))
         refuse_private(reach, symbol);
 }
 
@@ -262,7 +228,8 @@ static void check_variadic_call(const Reach *reach, const MsvlExpr *call)
         if (!argument->is_by_value || !passes_privately(argument->type))
             continue;
         Symbol *callee = call_direct_callee(call);
-        if (callee && !resolve(reach->linker, reach->user->unit, &callee))
+        if (callee && !symbol_is_expanded(callee) &&
+            !resolve(reach->linker, reach->user->unit, &callee))
             refuse_private(reach, callee);
     }
 }
@@ -294,79 +261,49 @@ static bool visit_stmt(MsvlStmt *stmt, void *context)
     return true;
 }
 
-static void report_duplicates(const Linker *linker, const Definition *definition)
-{
-    const Symbol *symbol = definition->global.symbol;
-    if (!definition_is_public(definition) || definition_strength(definition) != STRENGTH_STRONG ||
-        definition->unit->module)
-        return;
-    FOR_EACH (first, linker_offers(linker, symbol_link_name(symbol))) {
-        if (first == definition)
-            return;
-        if (first->unit->is_taken && !first->unit->module &&
-            definition_strength(first) == STRENGTH_STRONG) {
-            report_error(definition_place(definition), "duplicate definition of '%s'",
-                         symbol->c_name);
-            report_note(definition_place(first), "first defined here");
-            note_users(first->first_user, first->first_use);
-            return;
-        }
-    }
-}
-
-/* A linker would leave an archive's member out like this, but refuse it as an object. */
-static void warn_of_shadowed(const Linker *linker, const Definition *definition)
-{
-    const Symbol *symbol = definition->global.symbol;
-    if (linker->holds_several_programs || !definition->is_reached || definition->unit->module ||
-        definition->unit->provenance == UNIT_NAMED || !definition_is_public(definition) ||
-        definition_strength(definition) != STRENGTH_STRONG)
-        return;
-    FOR_EACH (other, linker_offers(linker, symbol_link_name(symbol)))
-        if (!other->unit->is_taken && definition_strength(other) == STRENGTH_STRONG &&
-            !units_are_variants(other->unit, definition->unit)) {
-            report_warning(definition_place(other), "leaving out this duplicate definition of '%s'",
-                           symbol->c_name);
-            report_note(definition_place(definition), "the program uses this one");
-            return;
-        }
-}
-
-/* The first weak definition wins, but a folder does not tell which came first. */
-static void warn_of_weak_rival(const Linker *linker, const Definition *definition)
-{
-    const Symbol *symbol = definition->global.symbol;
-    Name name = symbol_link_name(symbol);
-    if (!definition->is_reached || !symbol->is_weak ||
-        reach_lookup(linker, definition->unit, name) != definition)
-        return;
-    Place place = definition_place(definition);
-    FOR_EACH (other, linker_offers(linker, name)) {
-        Place rival = definition_place(other);
-        if (other->unit->is_taken && other->unit->provenance == UNIT_FOUND &&
-            (rival.line != place.line || rival.file != place.file)) {
-            report_warning(place, "taking this weak definition of '%s'", symbol->c_name);
-            report_note(rival, "not this one; to choose, name the units in the order of the link");
-            return;
-        }
-    }
-}
-
-static void warn_of_rejected(const Unit *unit)
-{
-    const Rejection *rejection = unit->file->rejection;
-    if (rejection && !error_count())
-        report_warning(unit_shown_place(unit, rejection->place),
-                       "leaving out %s, which is rejected: %s", path_shown(unit->source),
-                       rejection->reason);
-}
-
 static bool is_root(const Linker *linker, const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
     return definition == linker->main->main ||
            (definition_is_public(definition) &&
             native_wants(&linker->native, symbol_link_name(symbol)));
+}
+
+static void export(Reach *reach, const Unit *user, Name name)
+{
+    Linker *linker = reach->linker;
+    const Definition *definition = reach_lookup(linker, user, name);
+    if (!definition || map_get(&reach->exported, name))
+        return;
+    map_put(&permanent, &reach->exported, name, reach);
+    use(reach, definition->unit, definition->global.symbol);
+    Symbol *target = reach_target(linker, definition->unit, definition->global.symbol);
+    if (map_get(&linker->definitions, target))
+        PUSH(&permanent, linker->exports, ((NativeName){name, target}));
+}
+
+static void export_to_modules(Reach *reach)
+{
+    Linker *linker = reach->linker;
+    Names names = names_for_modules(linker);
+    FOR_EACH (name, names) {
+        const Definition *definition = reach_lookup(linker, linker->main, name);
+        const Rejection *rejection = definition ? definition->global.symbol->rejection : NULL;
+        if (!rejection)
+            export(reach, linker->main, name);
+        else if (!definition->is_reached)
+            report_warning(unit_shown_place(definition->unit, rejection->place),
+                           "not exporting '%s', which was rejected: %s", name, rejection->reason);
+    }
+    if (!linker->exports_all || linker->program)
+        return;
+    FOR_EACH (unit, linker->units)
+        if (!unit->is_taken && !unit->is_excluded && !unit->is_member && !unit->main) {
+            report_warning((Place){.file = path_shown(unit->source)},
+                           "not exporting this unit, or any other that nothing refers to; name "
+                           "those that belong, or the native program");
+            return;
+        }
 }
 
 static void add_roots(Reach *reach, const Unit *unit)
@@ -378,28 +315,22 @@ static void add_roots(Reach *reach, const Unit *unit)
                      rejection->reason);
     FOR_EACH (type, unit->structs)
         structs_add(&reach->linker->structs, type);
-    FOR_EACH (definition, unit->definitions)
-        if (definition->global.symbol->constructor || definition->global.symbol->destructor)
+    FOR_EACH (definition, unit->definitions) {
+        Symbol *symbol = definition->global.symbol;
+        if (symbol->constructor || symbol->destructor || (symbol->is_used && !symbol->alias_of))
             add(reach, definition);
-        else if (is_root(reach->linker, definition))
-            use(reach, unit, definition->global.symbol);
+        if (symbol->is_used && definition_is_public(definition))
+            export(reach, unit, symbol_link_name(symbol));
+        if (is_root(reach->linker, definition))
+            use(reach, unit, symbol);
+    }
 }
 
-static void explain_missing_units(const Linker *linker)
+/* Follows the references of the definitions that are new, and of all that they add. */
+static void follow(Reach *reach)
 {
-    if (linker->main->module)
-        report_note(NOWHERE, "it may be in an object that was not compiled from C with "
-                             "-fplugin-arg-c2m-embed, or in a library to name with -l");
-    else
-        report_note(NOWHERE, "name a native library with -l. If a unit is missing: %s",
-                    missing_unit_hint);
-}
-
-/* Follows the references of the definitions from `first` on, and of all that they add. */
-static void follow(Reach *reach, int first)
-{
-    for (int i = first; i < reach->reached.count; i++) {
-        const Definition *definition = reach->user = reach->reached.items[i];
+    while (reach->followed < reach->reached.count) {
+        const Definition *definition = reach->user = reach->reached.items[reach->followed++];
         reach->use = definition->global.symbol->origin;
         structs_add(&reach->linker->structs, definition->global.symbol->type);
         msvl_walk_global(&definition->global, &reach->visitor);
@@ -416,7 +347,8 @@ static void add_wanted(Reach *reach, Name name)
     FOR_EACH (unit, reach->linker->units)
         FOR_EACH (definition, unit->definitions) {
             Symbol *symbol = definition->global.symbol;
-            if (unit->is_taken && symbol->c_name == name && !symbol->rejection && !symbol->owner)
+            if (unit->is_taken && symbol->c_name == name && !symbol->rejection &&
+                (!symbol->owner || symbol->is_constant))
                 use(reach, unit, symbol);
         }
 }
@@ -427,24 +359,16 @@ void reach_program(Linker *linker)
     FOR_EACH (unit, linker->units)
         if (unit->is_taken)
             add_roots(&reach, unit);
-    follow(&reach, 0);
-    int needed = reach.reached.count;
+    FOR_EACH (native_use, linker->native.uses)
+        export(&reach, linker->main, native_use_name(linker, native_use));
+    FOR_EACH (name, linker->native.options.kept)
+        export(&reach, linker->main, name);
+    follow(&reach);
+    export_to_modules(&reach);
+    follow(&reach);
     FOR_EACH (name, linker->request->wanted)
         add_wanted(&reach, name);
-    follow(&reach, needed);
-    if (reach.awaited.length)
-        report_warning(reach.first_awaited, "no native library so far defines %s; name it with -l",
-                       buffer_text(&reach.awaited));
-    buffer_release(&reach.awaited);
-    if (reach.misses_unit)
-        explain_missing_units(linker);
-    FOR_EACH (unit, linker->units)
-        if (!unit->is_taken)
-            warn_of_rejected(unit);
-        else
-            FOR_EACH (definition, unit->definitions) {
-                report_duplicates(linker, definition);
-                warn_of_shadowed(linker, definition);
-                warn_of_weak_rival(linker, definition);
-            }
+    follow(&reach);
+    explain_missing(linker, reach.missing);
+    explain_rivals(linker);
 }

@@ -18,11 +18,18 @@ typedef struct Need {
 
 typedef VEC(Need) Needs;
 
+typedef struct Guess {
+    const Definition *choice;
+    const char *instead;
+} Guess;
+
 typedef struct Selection {
     Linker *linker;
     Needs required; /* only a unit can meet these */
     Needs optional; /* the program is whole without them, but would use a unit's definition */
-    int taken;
+    Needs unmet;    /* required, and no unit that could join has them */
+    VEC(Guess) guesses;
+    int taken, native_uses;
 } Selection;
 
 /* How much of two object paths is alike, in whole folders or automake's `program-` prefixes. */
@@ -42,6 +49,8 @@ static bool is_better_variant(const Unit *a, const Unit *b, const Unit *main)
 {
     if (a->provenance != b->provenance)
         return a->provenance > b->provenance;
+    if (a->unmet != b->unmet)
+        return a->unmet < b->unmet;
     if (main && closeness(a, main) != closeness(b, main))
         return closeness(a, main) > closeness(b, main);
     size_t a_length = strlen(a->object), b_length = strlen(b->object);
@@ -51,7 +60,9 @@ static bool is_better_variant(const Unit *a, const Unit *b, const Unit *main)
 static void add_best_variant(Definitions *list, Definition *definition, const Unit *main)
 {
     FOR_EACH (listed, *list)
-        if (units_are_variants(listed->unit, definition->unit)) {
+        if (definition->unit->compiles->count == 1)
+            break;
+        else if (units_are_variants(listed->unit, definition->unit)) {
             if (is_better_variant(definition->unit, listed->unit, main))
                 list->items[listed_index] = definition;
             return;
@@ -95,22 +106,9 @@ static void list_mains(Definitions mains)
                     path_shown(main->unit->object));
 }
 
-bool report_rejected_units(const Linker *linker, Name missing)
-{
-    int before = error_count();
-    FOR_EACH (unit, linker->units) {
-        const Rejection *rejection = unit->file->rejection;
-        if (rejection && !unit->is_taken)
-            report_error(unit_shown_place(unit, rejection->place),
-                         "%s, which may define '%s', is rejected: %s", path_shown(unit->source),
-                         missing, rejection->reason);
-    }
-    return error_count() > before;
-}
-
 static void report_no_main(const Linker *linker)
 {
-    if (report_rejected_units(linker, "main"))
+    if (explain_rejected_units(linker, "main"))
         return;
     report_error(NOWHERE, "no unit defines 'main'");
     if (linker->units.count && !linker->units.items[0]->module)
@@ -120,6 +118,7 @@ static void report_no_main(const Linker *linker)
 bool select_main(Linker *linker)
 {
     Name name = linker->request->main;
+    const Module *program = linker->request->program;
     Definitions all = {0}, matching = {0};
     int best = 1;
     FOR_EACH (unit, linker->units) {
@@ -129,8 +128,9 @@ bool select_main(Linker *linker)
         int quality = main_match(name, unit);
         /* Among equal matches, a strong main beats a weak one, and a named unit a found one. */
         if (quality)
-            quality = quality * 4 + !unit->main->global.symbol->is_weak * 2 +
-                      (unit->provenance != UNIT_FOUND);
+            quality = quality * 8 + !unit->main->global.symbol->is_weak * 4 +
+                      (unit->provenance != UNIT_FOUND) * 2 +
+                      (program && unit_is_named_like(unit, program->path));
         if (quality > best)
             matching.count = 0;
         if (quality >= best) {
@@ -144,7 +144,7 @@ bool select_main(Linker *linker)
         return true;
     }
     if (all.count && !matching.count)
-        report_rejected_units(linker, "main");
+        explain_rejected_units(linker, "main");
     if (!all.count)
         report_no_main(linker);
     else if (!matching.count)
@@ -155,7 +155,10 @@ bool select_main(Linker *linker)
     else
         report_error(NOWHERE, "'main' is defined %d times; choose a program with --main",
                      matching.count);
-    list_mains(matching.count ? matching : all);
+    Definitions offered = matching.count ? matching : all;
+    list_mains(offered);
+    if (offered.count)
+        advise_adding(linker, "--main", path_shown(offered.items[0]->unit->source));
     return false;
 }
 
@@ -170,18 +173,23 @@ static Definition *taken_definition(const Linker *linker, Name name)
     return best;
 }
 
-static Definitions candidates(const Linker *linker, Name name, bool with_excluded)
+/* An archive gives its first member that has the name, and none for a name that is only weak. */
+static Definitions candidates(const Linker *linker, Name name, bool with_excluded, bool is_weak)
 {
     const Definition *current = taken_definition(linker, name);
     Definitions found = {0};
-    if (current && definition_strength(current) == STRENGTH_STRONG)
+    if ((current && definition_strength(current) == STRENGTH_STRONG) ||
+        map_get(&linker->native.fixed, name))
         return found;
     Strength least = current ? STRENGTH_STRONG : STRENGTH_WEAK;
+    is_weak |= current && definition_strength(current) == STRENGTH_WEAK;
     FOR_EACH (offer, linker_offers(linker, name)) {
         const Unit *unit = offer->unit;
-        if (unit->is_taken || unit->module || (unit->is_excluded && !with_excluded) ||
+        if (unit->is_taken || unit->module || unit->clash || unit->is_passed_over ||
+            (unit->is_excluded && !with_excluded) ||
             (unit->main && !unit->main->global.symbol->is_weak) ||
-            definition_strength(offer) < least)
+            definition_strength(offer) < least ||
+            (unit->is_member && (is_weak || (found.count && LAST(found)->unit->is_member))))
             continue;
         if (definition_strength(offer) > least)
             found.count = 0;
@@ -193,13 +201,13 @@ static Definitions candidates(const Linker *linker, Name name, bool with_exclude
 
 Definitions select_candidates(const Linker *linker, Name name)
 {
-    Definitions possible = candidates(linker, name, false);
-    return possible.count ? possible : candidates(linker, name, true);
+    Definitions possible = candidates(linker, name, false, false);
+    return possible.count ? possible : candidates(linker, name, true, false);
 }
 
 static bool is_optional(const Linker *linker, const Symbol *reference)
 {
-    return reference->is_library || reference->is_weak ||
+    return reference->is_library || reference->is_weak || reference->is_provided ||
            native_is_known(&linker->native, symbol_link_name(reference));
 }
 
@@ -216,20 +224,43 @@ static void take(Selection *selection, Unit *unit)
         Symbol *symbol = definition->global.symbol;
         if (symbol->is_inline_only || symbol->is_weak || symbol->is_common)
             PUSH(&permanent, selection->optional, ((Need){symbol, unit}));
+        if (!definition_is_exclusive(definition) || unit->module)
+            continue;
+        FOR_EACH (rival, linker_offers(selection->linker, symbol_link_name(symbol)))
+            if (!rival->unit->is_taken && definition_strength(rival) == STRENGTH_STRONG) {
+                rival->unit->clash = definition;
+                rival->unit->is_excluded = true;
+            }
     }
 }
 
-/* Whether a linker would refuse the unit beside those that are taken. */
+/* Native archives give what no unit does, and native code may need units in turn. */
+static bool meet_natively(Selection *selection)
+{
+    Linker *linker = selection->linker;
+    Native *native = &linker->native;
+    FOR_EACH (need, selection->optional)
+        if (!need.symbol->is_weak && !taken_definition(linker, symbol_link_name(need.symbol)))
+            native_take(native, symbol_link_name(need.symbol));
+    int before = selection->required.count;
+    for (; selection->native_uses < native->uses.count; selection->native_uses++) {
+        NativeUse use = native->uses.items[selection->native_uses];
+        Name name = native_use_name(linker, use);
+        if (taken_definition(linker, name))
+            continue;
+        if (use.is_needed)
+            native_take(native, name);
+        Definitions offers = linker_offers(linker, name);
+        if (offers.count && !native_is_known(native, name) && (use.is_needed || !use.is_by_object))
+            PUSH(&permanent, selection->required,
+                 ((Need){offers.items[0]->global.symbol, linker->main}));
+    }
+    return selection->required.count > before;
+}
+
+/* Whether the unit needs a name that only excluded units define. */
 static bool is_impossible(const Linker *linker, const Unit *unit)
 {
-    FOR_EACH (definition, unit->definitions) {
-        if (!definition_is_public(definition) || definition_strength(definition) != STRENGTH_STRONG)
-            continue;
-        const Definition *rival =
-            taken_definition(linker, symbol_link_name(definition->global.symbol));
-        if (rival && definition_strength(rival) == STRENGTH_STRONG && !rival->unit->module)
-            return true;
-    }
     FOR_EACH (reference, unit->references) {
         Definitions offers = linker_offers(linker, symbol_link_name(reference));
         bool is_met = !offers.count || is_optional(linker, reference);
@@ -269,7 +300,8 @@ static Definition *nearest(const Linker *linker, Definitions rivals)
 /* Whether the inputs themselves say that the unit belongs with main. */
 static bool is_vouched_for(const Linker *linker, const Unit *unit)
 {
-    return unit->provenance == UNIT_NAMED || unit->object == linker->main->object;
+    return unit->provenance == UNIT_NAMED || unit->is_member ||
+           unit->object == linker->main->object;
 }
 
 /* Meets each required need that has one answer, and keeps the others. */
@@ -291,16 +323,15 @@ static void take_required(Selection *selection)
                 take(selection, rival->unit);
         else if (rivals.count)
             selection->required.items[kept++] = need;
+        else
+            PUSH(&permanent, selection->unmet, need);
     }
     selection->required.count = kept;
 }
 
-static void warn_of_guess(const Definition *choice, const char *instead)
+static void note_guess(Selection *selection, const Definition *choice, const char *instead)
 {
-    report_warning(definition_place(choice), "taking '%s' from here, %s",
-                   choice->global.symbol->c_name, instead);
-    report_note(NOWHERE, "to be sure of what the real linker chose, name the units or build with "
-                         "-fplugin-arg-c2m-embed");
+    PUSH(&permanent, selection->guesses, ((Guess){choice, instead}));
 }
 
 /* Whether a declaration and a definition could be those of one thing. */
@@ -323,7 +354,7 @@ static bool take_if_meant(Selection *selection, Need need)
 {
     const Linker *linker = selection->linker;
     Name name = symbol_link_name(need.symbol);
-    Definitions rivals = candidates(linker, name, false);
+    Definitions rivals = candidates(linker, name, false, need.symbol->is_weak);
     Definition *choice = nearest(linker, rivals);
     bool replaces_weak = need.symbol->is_weak || need.symbol->is_common;
     if (!choice || (linker->holds_several_programs && !is_vouched_for(linker, choice->unit) &&
@@ -331,9 +362,9 @@ static bool take_if_meant(Selection *selection, Need need)
         return false;
     if (!is_vouched_for(linker, choice->unit) && !need.symbol->is_inline_only) {
         if (replaces_weak)
-            warn_of_guess(choice, "though only a weak or common symbol asks for this unit");
+            note_guess(selection, choice, "though only a weak or common symbol asks for this unit");
         else if (linker->holds_several_programs || rivals.count > 1)
-            warn_of_guess(choice, "not from the native library");
+            note_guess(selection, choice, "not from the native library");
     }
     take(selection, choice->unit);
     return true;
@@ -341,10 +372,11 @@ static bool take_if_meant(Selection *selection, Need need)
 
 static bool take_optional(Selection *selection)
 {
+    int before = selection->taken;
     FOR_EACH (need, selection->optional)
         if (take_if_meant(selection, need))
-            return true;
-    return false;
+            take_required(selection);
+    return selection->taken > before;
 }
 
 static bool take_nearest(Selection *selection)
@@ -356,7 +388,7 @@ static bool take_nearest(Selection *selection)
         Definitions rivals = select_candidates(linker, symbol_link_name(need.symbol));
         Definition *choice = nearest(linker, rivals);
         if (choice) {
-            warn_of_guess(choice, "the nearest to main of the units that define it");
+            note_guess(selection, choice, "the nearest to main of the units that define it");
             take(selection, choice->unit);
             return true;
         }
@@ -367,8 +399,8 @@ static bool take_nearest(Selection *selection)
 /* The best variant of the unit's source, or NULL if one is already taken. */
 static Unit *best_variant(const Linker *linker, Unit *unit)
 {
-    FOR_EACH (other, linker->units)
-        if (units_are_variants(unit, other)) {
+    FOR_EACH (other, *unit->compiles)
+        if (!other->is_passed_over && units_are_variants(unit, other)) {
             if (other->is_taken)
                 return NULL;
             if (is_better_variant(other, unit, linker->main))
@@ -377,19 +409,22 @@ static Unit *best_variant(const Linker *linker, Unit *unit)
     return unit;
 }
 
-/* A constructor or destructor of a unit that is left out, though it might belong. */
+/* A constructor, destructor or entry of a section table in a unit that is left out, though it might
+ * belong. */
 static const Definition *stray_constructor(const Linker *linker, Unit *unit)
 {
-    if (unit->is_taken || unit->is_excluded || unit->module)
+    if (unit->is_taken || unit->is_excluded || unit->module || unit->is_member)
         return NULL;
     FOR_EACH (definition, unit->definitions)
-        if (definition->global.symbol->constructor || definition->global.symbol->destructor)
+        if (definition->global.symbol->constructor || definition->global.symbol->destructor ||
+            (definition->global.symbol->is_used && definition->global.symbol->section))
             return best_variant(linker, unit) == unit ? definition : NULL;
     return NULL;
 }
 
-static bool take_constructor(Selection *selection)
+static bool take_constructors(Selection *selection)
 {
+    int before = selection->taken;
     const Linker *linker = selection->linker;
     FOR_EACH (unit, linker->units) {
         const Definition *constructor = stray_constructor(linker, unit);
@@ -397,11 +432,12 @@ static bool take_constructor(Selection *selection)
         if (!constructor || (linker->holds_several_programs && !is_sure))
             continue;
         if (!is_sure)
-            warn_of_guess(constructor, "to run with main, though nothing refers to this unit");
+            note_guess(selection, constructor,
+                       "to run with main, though nothing refers to this unit");
         take(selection, unit);
-        return true;
+        take_required(selection);
     }
-    return false;
+    return selection->taken > before;
 }
 
 /* Takes the units that the user or the real linker gave. A list of files with several mains is
@@ -425,7 +461,8 @@ static void take_given(Selection *selection)
             unit->provenance = UNIT_FOUND;
         /* What a rejected unit defines is unknown, so no need can ask for it. */
         bool is_given = unit->provenance == UNIT_NAMED ||
-                        (unit->file->rejection && unit->object == linker->main->object);
+                        (unit->object == linker->main->object &&
+                         (unit->file->rejection || linker->native.options.exports_all));
         if (!unit->is_taken && (unit->module ? !map_get(&other_programs, unit->module)
                                              : is_given && best_variant(linker, unit) == unit))
             take(selection, unit);
@@ -435,9 +472,10 @@ static void take_given(Selection *selection)
 static void warn_of_variant(const Linker *linker, const Unit *unit)
 {
     Name name = linker->request->main;
-    FOR_EACH (other, linker->units) {
-        if (other->is_taken || other->module || other->digest == unit->digest ||
-            !units_are_variants(unit, other) || other->provenance < unit->provenance ||
+    FOR_EACH (other, *unit->compiles) {
+        if (other->is_taken || other->module || other->is_passed_over || other->is_member ||
+            other->digest == unit->digest || !units_are_variants(unit, other) ||
+            other->provenance < unit->provenance ||
             (unit == linker->main ? main_match(name, unit) > main_match(name, other)
                                   : unit->object == linker->main->object))
             continue;
@@ -448,9 +486,17 @@ static void warn_of_variant(const Linker *linker, const Unit *unit)
     }
 }
 
-static void warn_of_omissions(const Selection *selection)
+static void warn_of_doubts(const Selection *selection)
 {
     const Linker *linker = selection->linker;
+    FOR_EACH (guess, selection->guesses) {
+        report_warning(definition_place(guess.choice), "taking '%s' from here, %s",
+                       guess.choice->global.symbol->c_name, guess.instead);
+        if (guess_index == selection->guesses.count - 1)
+            report_note(
+                NOWHERE,
+                "to be sure of what the real linker chose, add the native program to the inputs");
+    }
     FOR_EACH (unit, linker->units) {
         const Definition *constructor = stray_constructor(linker, unit);
         if (constructor)
@@ -463,7 +509,7 @@ static void warn_of_omissions(const Selection *selection)
     Map told = {0};
     FOR_EACH (need, selection->optional) {
         Name name = symbol_link_name(need.symbol);
-        Definitions rivals = candidates(linker, name, false);
+        Definitions rivals = candidates(linker, name, false, need.symbol->is_weak);
         if (!rivals.count || need.symbol->is_inline_only || map_get(&told, name))
             continue;
         map_put(&permanent, &told, name, need.symbol);
@@ -474,16 +520,51 @@ static void warn_of_omissions(const Selection *selection)
     }
 }
 
-void select_units(Linker *linker)
+/* Rules out each taken variant that lacks a name which the program needs and another variant has.
+   Returns whether there was one. */
+static bool pass_over_variants(const Selection *selection)
 {
+    const Linker *linker = selection->linker;
+    bool has_changed = false;
+    FOR_EACH (need, selection->unmet)
+        FOR_EACH (offer, linker_offers(linker, symbol_link_name(need.symbol))) {
+            Unit *taken = offer->unit->clash ? offer->unit->clash->unit : NULL;
+            if (taken && taken != linker->main && taken->provenance == UNIT_FOUND &&
+                !offer->unit->is_passed_over && units_are_variants(taken, offer->unit))
+                has_changed = taken->is_passed_over = true;
+        }
+    return has_changed;
+}
+
+static Selection select_once(Linker *linker)
+{
+    FOR_EACH (unit, linker->units) {
+        unit->is_taken = false;
+        unit->is_excluded = unit->is_passed_over;
+        unit->clash = NULL;
+    }
     Selection selection = {.linker = linker};
     take_given(&selection);
-    for (int before = 0; selection.taken != before;) {
-        before = selection.taken;
+    for (bool goes_on = true; goes_on;) {
+        int before = selection.taken;
         exclude_impossible(linker);
         take_required(&selection);
-        if (selection.taken == before && !take_optional(&selection) && !take_nearest(&selection))
-            take_constructor(&selection);
+        goes_on = selection.taken > before || take_optional(&selection) ||
+                  take_nearest(&selection) || take_constructors(&selection) ||
+                  meet_natively(&selection);
     }
-    warn_of_omissions(&selection);
+    return selection;
+}
+
+void select_units(Linker *linker)
+{
+    FOR_EACH (unit, linker->units)
+        FOR_EACH (reference, unit->references)
+            unit->unmet += !is_optional(linker, reference) &&
+                           !linker_offers(linker, symbol_link_name(reference)).count;
+    Selection selection;
+    do
+        selection = select_once(linker);
+    while (wrap_what_is_evident(linker) || pass_over_variants(&selection));
+    warn_of_doubts(&selection);
 }

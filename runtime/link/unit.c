@@ -121,6 +121,12 @@ Place definition_place(const Definition *definition)
     return unit_shown_place(definition->unit, definition->global.symbol->origin);
 }
 
+bool unit_is_named_like(const Unit *unit, Name program)
+{
+    return file_identity(unit->object) == file_identity(program) ||
+           starts_with(path_base(unit->source), intern_printf("%s.", path_base(program)));
+}
+
 bool units_are_variants(const Unit *a, const Unit *b)
 {
     if (a->source != b->source)

@@ -10,19 +10,23 @@ typedef VEC(Unit *) Units;
 
 typedef enum Export { EXPORT_NONE, EXPORT_PLAIN, EXPORT_BOUND } Export;
 
-/* A program or a shared library that was built with `embed`. */
+/* A native program or shared library. */
 typedef struct Module {
     Name path, soname;
     Names needed, folders; /* its native libraries, and where it looks for them */
     Map exports;           /* by name, an Export; a bound one is never replaced by another's */
-    int order;             /* in the search for a symbol; set by the linker */
+    Names exported, imported;
+    bool is_program, is_at_fixed_address;
+    int order; /* in the search for a symbol; set by the linker */
 } Module;
+
+typedef VEC(Module *) Modules;
 
 /* How a unit came to be among the inputs, and so how sure it is to belong to the program. */
 typedef enum Provenance {
-    UNIT_FOUND,    /* in a folder or an archive: taken if it is needed */
-    UNIT_NAMED,    /* on the command line */
-    UNIT_EMBEDDED, /* the real linker chose it */
+    UNIT_FOUND,  /* in a folder or an archive: taken if it is needed */
+    UNIT_NAMED,  /* on the command line */
+    UNIT_LINKED, /* the real linker chose it */
 } Provenance;
 
 /* Of several definitions of one name, the strongest counts. */
@@ -42,7 +46,8 @@ typedef VEC(Definition *) Definitions;
 struct Unit {
     MsvlFile *file;
     Provenance provenance;
-    Module *module;  /* NULL unless it is embedded in one */
+    Module *module;  /* NULL unless it is known to be part of one */
+    bool is_member;  /* of an archive */
     uint64_t digest; /* of the text, without the lines that name the compile */
 
     /* Set by unit_scan. */
@@ -52,8 +57,13 @@ struct Unit {
     VEC(Type *) structs;
     Definition *main;
 
+    /* Set by the linker. */
+    Units *compiles;         /* all units of its source */
+    const Definition *clash; /* in a taken unit, of a name that this one defines too */
+    int unmet;               /* references that nothing defines */
     bool is_taken;
-    bool is_excluded; /* it cannot be in one program with the units that are taken */
+    bool is_passed_over; /* another variant has more of what the program needs */
+    bool is_excluded;    /* it cannot be in one program with the units that are taken */
 };
 
 /* Why a unit may be absent from an output folder. */
@@ -67,6 +77,9 @@ Place unit_place(const Unit *unit, Place origin);
 /* The same for a message, with the path as the user would type it. */
 Place unit_shown_place(const Unit *unit, Place origin);
 Place definition_place(const Definition *definition);
+
+/* Whether the names alone say that the unit was made for that program. */
+bool unit_is_named_like(const Unit *unit, Name program);
 
 /* Whether the two come from compiling one source twice. */
 bool units_are_variants(const Unit *a, const Unit *b);
@@ -82,6 +95,11 @@ static inline Strength definition_strength(const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
     return symbol->is_weak ? STRENGTH_WEAK : symbol->is_common ? STRENGTH_COMMON : STRENGTH_STRONG;
+}
+
+static inline bool definition_is_exclusive(const Definition *definition)
+{
+    return definition_is_public(definition) && definition_strength(definition) == STRENGTH_STRONG;
 }
 
 static inline int unit_module_order(const Unit *unit)

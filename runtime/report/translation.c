@@ -22,13 +22,21 @@ typedef struct Tallies {
     Map by_name;
 } Tallies;
 
-typedef enum Beyond { RUNTIME_CALLS, LIBRARY_FUNCTIONS, WIDE_TYPES, DOUBLES, BEYOND_COUNT } Beyond;
+typedef enum Beyond {
+    RUNTIME_CALLS,
+    LIBRARY_FUNCTIONS,
+    NATIVE_CODE,
+    WIDE_TYPES,
+    DOUBLES,
+    BEYOND_COUNT
+} Beyond;
 
 static const struct {
     const char *key, *title;
 } beyond_mc[BEYOND_COUNT] = {
     [RUNTIME_CALLS] = {"runtime_calls", "Calls into c2m's runtime library, which MC lacks"},
     [LIBRARY_FUNCTIONS] = {"library_functions", "Library functions; MC knows only common ones"},
+    [NATIVE_CODE] = {"native_code", "Assembly, built-in functions, sections and targets"},
     [WIDE_TYPES] = {"wide_types", "Types that MC lacks"},
     [DOUBLES] = {"double_constants", "Constants that MC would round to single precision"},
 };
@@ -73,10 +81,35 @@ static void count_type(Report *report, const Type *type)
     }
 }
 
+static void count_assembly(Report *report, const Assembly *assembly)
+{
+    enum { SHOWN = 40 };
+    const char *text = assembly->text + strspn(assembly->text, " \t\n");
+    size_t length = strcspn(text, "\n");
+    length = length < SHOWN ? length : SHOWN;
+    count_beyond(report, NATIVE_CODE,
+                 intern_printf("asm(\"%.*s%s\")", (int)length, text, text[length] ? "..." : ""));
+}
+
+static void count_definition(Report *report, const Symbol *symbol)
+{
+    count_type(report, symbol->type);
+    if (symbol->assembly)
+        count_assembly(report, symbol->assembly);
+    if (symbol->section)
+        count_beyond(report, NATIVE_CODE, intern_printf("section(\"%s\")", symbol->section));
+    if (symbol->target)
+        count_beyond(report, NATIVE_CODE, intern_printf("target(\"%s\")", symbol->target));
+}
+
 static void count_function(Report *report, const Symbol *symbol)
 {
-    if (symbol && symbol_is_function(symbol) && !symbol->is_defined && !symbol->rejection &&
-        !symbol->alias_of && !map_get(&report->defined, symbol_link_name(symbol)))
+    if (symbol && symbol->is_builtin)
+        count_beyond(report, NATIVE_CODE, symbol->c_name);
+    else if (symbol && symbol_is_expanded(symbol))
+        count_assembly(report, symbol->assembly);
+    else if (symbol && symbol_is_function(symbol) && !symbol->is_defined && !symbol->rejection &&
+             !symbol->alias_of && !map_get(&report->defined, symbol_link_name(symbol)))
         count_beyond(report, LIBRARY_FUNCTIONS, symbol->c_name);
 }
 
@@ -108,14 +141,14 @@ static bool visit_stmt(MsvlStmt *stmt, void *context)
         report->place = stmt->place;
     if (stmt->kind == MS_FUNCTION) {
         report->functions++;
-        count_type(report, stmt->function->symbol->type);
+        count_definition(report, stmt->function->symbol);
     } else if (stmt->kind == MS_STRUCT) {
         FOR_EACH (member, stmt->defined->record->members)
             count_type(report, member->type);
     } else if (stmt->kind == MS_DECLARE) {
         FOR_EACH (declarator, stmt->declarators) {
             report->variables += declarator.symbol->linkage != LINK_NONE;
-            count_type(report, declarator.symbol->type);
+            count_definition(report, declarator.symbol);
         }
     }
     return true;
@@ -183,7 +216,6 @@ json_t *translation_as_json(Units units, MsvlFiles programs)
                 map_put(&permanent, &report.defined, symbol_link_name(definition->global.symbol),
                         unit);
     FOR_EACH (unit, units)
-
         add_file(&report, unit->file, unit);
     FOR_EACH (program, programs)
         add_file(&report, program, NULL);

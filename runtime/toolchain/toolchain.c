@@ -3,6 +3,7 @@
 #include "toolchain/toolchain.h"
 
 #include "link/archive.h"
+#include "link/link-options.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 #include "support/process.h"
@@ -51,7 +52,8 @@ static Key key_add_words(Key key, Names words)
 static Key common_key(Name compiler)
 {
     Key key = key_add_text(0, compiler);
-    FOR_EACH (folder, path_list(strchr(compiler, '/') ? "." : getenv("PATH"))) {
+    Names folders = path_list(strchr(compiler, '/') ? "." : getenv("PATH"));
+    FOR_EACH (folder, folders) {
         if (!access(path_join(folder, compiler), X_OK)) {
             key = key_add_file(key, path_join(folder, compiler));
             break;
@@ -220,14 +222,21 @@ static bool compile_all(Build *build)
     return is_fine;
 }
 
-static Names link_flags(const MsvlFile *file)
+/* A path goes straight to the linker, as gcc would choose what to do with it by its name. */
+static Names link_flags(const MsvlFile *file, const LinkOptions *options)
 {
     Names flags = {0};
+    FOR_EACH (flag, options->flags)
+        PUSH(&permanent, flags, flag);
+    FOR_EACH (name, options->wrapped)
+        PUSH(&permanent, flags, link_option_wrap(name));
     FOR_EACH (folder, file->library_folders) {
         Name path = path_absolute(folder) ? path_absolute(folder) : folder;
         ADD_WORDS(&flags, "-L", path, "-Xlinker", "-rpath", "-Xlinker", path);
     }
     ADD_WORDS(&flags, "-Wl,--start-group");
+    FOR_EACH (path, options->files)
+        ADD_WORDS(&flags, "-Xlinker", path);
     FOR_EACH (library, file->libraries)
         ADD_WORDS(&flags, intern_printf("-l%s", library));
     ADD_WORDS(&flags, "-Wl,--end-group,--as-needed", "-lm", "-latomic");
@@ -248,7 +257,8 @@ static Buffer files_tried(Name trace)
         if (starts_with(path, path_folder(trace)))
             continue;
         buffer_add(&list, path, strlen(path) + 1);
-        FOR_EACH (member, archive_outside_files(path))
+        Names members = archive_outside_files(path);
+        FOR_EACH (member, members)
             buffer_add(&list, member, strlen(member) + 1);
     }
     return list;
@@ -330,7 +340,10 @@ static bool show_c(const CProgram *code)
    key with the present state of those files gives the program. */
 static bool make_executable(Build *build, Name path)
 {
-    Names flags = link_flags(build->program->file);
+    LinkOptions options;
+    if (!link_options_parse(build->program->file->link_options, &options))
+        return false;
+    Names flags = link_flags(build->program->file, &options);
     Key key = key_add_words(key_add_words(0, flags), path_list(getenv("LIBRARY_PATH")));
     FOR_EACH (job, build->jobs)
         key = key_add(key, (const char *)&job->key, sizeof job->key);

@@ -62,7 +62,9 @@ def test_a_damaged_unit_is_noticed():
     gcc("-c", write(Path("b.c"), "int y;"), out="m")
     unit = Path("m/b.m")
     write(unit, "// my note\n" + unit.read_text())
-    assert "m/b.m:1: error: this unit is damaged" in c2m("link", "m", status=2).stderr
+    assert "b.c" in c2m("report", "m").stdout
+    write(unit, unit.read_text().rpartition("//@ end")[0])
+    assert "m/b.m" in c2m("link", "m", status=2).stderr
     for remains in "", "//@ c2m", "\0" * 100:
         write(unit, remains)
         assert "m/b.m: warning: holds nothing" in c2m("link", "m").stderr

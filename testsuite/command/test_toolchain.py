@@ -45,7 +45,7 @@ def test_the_cache_follows_what_the_linker_read():
     write(Path("libscript.so"), "INPUT(-limpl)\n")
     Path("early").mkdir()
     for path, number, flags in (("libimpl.a", 1, "rcs"), ("libimpl.a", 2, "rcs"),
-                                ("early/libimpl.a", 3, "rcs")):
+                                ("early/libimpl.a", 3, "rcsT"), ("early/libimpl.a", 4, None)):
         library(path, number, flags)
         c2m("run", "m", "-Learly", "-L.", "-lscript", status=number)
 

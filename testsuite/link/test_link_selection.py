@@ -135,4 +135,4 @@ def test_a_binary_without_units_is_refused(tmp_path):
     (tmp_path / "cut.o").write_bytes((tmp_path / "v.o").read_bytes()[:30])
     assert "cut.o: error" in link(tmp_path, "cut.o", status=2).stderr
     write(tmp_path / "wrapper", "#!/bin/sh\n")
-    assert ".libs" in link(tmp_path, "wrapper", status=2).stderr
+    assert "is a script" in link(tmp_path, "wrapper", status=2).stderr
