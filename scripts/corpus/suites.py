@@ -102,12 +102,13 @@ def judge_script(case: Case, work: Path, optimise: bool) -> Verdict:
     return Outcome.FAILED, (ending.errors.splitlines() or [ending.how()])[-1]
 
 
-def judge_formulas(case: Case, work: Path, optimise: bool) -> Verdict:
-    """The test suite's comparison of the monitor with the definitions, at full size."""
-    ending = trial.execute(work, "pytest", ["env", "C2M_FORMULAS=5000", sys.executable, "-m",
-                                            "pytest", "-q", TESTSUITE / "verify", "-k",
-                                            "random_formulas"], seconds=3600)
-    return (Outcome.WRONG, "see pytest.out") if ending.status else (Outcome.SAME, "")
+def judge_tests(keyword: str, size: str) -> Callable[[Case, Path, bool], Verdict]:
+    """Runs some of the test suite's random tests of verdicts, at full size."""
+    def judge(case: Case, work: Path, optimise: bool) -> Verdict:
+        ending = trial.execute(work, "pytest", ["env", size, sys.executable, "-m", "pytest", "-q",
+                                                TESTSUITE / "verify", "-k", keyword], seconds=3600)
+        return (Outcome.WRONG, "see pytest.out") if ending.status else (Outcome.SAME, "")
+    return judge
 
 
 @dataclass(frozen=True)
@@ -124,5 +125,6 @@ SUITES = {
     "jumps": Suite(seeds(1000), judge_jumps),
     "zlib": Suite(whole, judge_script),
     "binutils": Suite(whole, judge_script),
-    "formulas": Suite(whole, judge_formulas),
+    "formulas": Suite(whole, judge_tests("random_formulas", "C2M_FORMULAS=5000")),
+    "verdicts": Suite(whole, judge_tests("generated_programs", "C2M_PROGRAMS=2000")),
 }

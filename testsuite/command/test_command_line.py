@@ -78,7 +78,7 @@ def test_flags_load_the_plugin_from_any_folder(tmp_path):
 def test_report(tmp_path):
     write(tmp_path / "a\udcff.c", """#include <stdio.h>
 long double wide;
-void spin(void) { __asm__("pause"); }
+void spin(void) { __builtin_apply_args(); }
 int helper(int);
 int main(int n, char **v) {
     n += __builtin_popcount(n);

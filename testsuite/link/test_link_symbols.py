@@ -148,7 +148,7 @@ def test_a_system_librarys_function_needs_its_library_only_to_build(tmp_path):
 
 def test_a_rejected_function_is_an_error_only_if_it_is_reached(tmp_path):
     compile_all(tmp_path, {
-        "a.c": 'void spin(void) {\n __asm__("pause"); }\nvoid wait(void) {\n spin(); }\n'
+        "a.c": 'void spin(void) {\n __builtin_apply_args(); }\nvoid wait(void) {\n spin(); }\n'
         "int fine(void) { return 0; }",
         "bad.c": "void wait(void);\nint main(void) { wait(); }",
         "good.c": "int fine(void); int main(void) { return fine(); }"})
@@ -160,8 +160,8 @@ def test_a_rejected_function_is_an_error_only_if_it_is_reached(tmp_path):
 
 
 def test_a_rejected_unit_is_the_first_error(tmp_path):
-    compile_all(tmp_path, {"a.c": 'int f(void) { return 0; }\n__asm__("nop");',
-                           "bad.c": "int f(void); int main(void) { return f(); }",
+    compile_all(tmp_path, {"a.c": "int f(void) { return 0; }"}, "-ftrapv")
+    compile_all(tmp_path, {"bad.c": "int f(void); int main(void) { return f(); }",
                            "good.c": "int main(void) { return 0; }"})
     for inputs in (["out/a.m"], ["out", "--main", "bad.c"], ["out/a.m", "out/good.m"]):
         errors = link(tmp_path, *inputs, status=2).stderr
