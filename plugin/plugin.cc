@@ -34,22 +34,27 @@ static Buffer unit_text;
 static void (*parse_with_front_end)(void);
 static jmp_buf recovery;
 static const char *fault;
+static bool is_reparsed; /* a copy of the compiler holds the translation */
 
 static bool has_failed(void)
 {
     return seen_error() || werrorcount;
 }
 
-/* A warning that -Werror leaves alone, and that a system header does not hide. */
-static void warn_harmlessly(location_t where, const char *message)
+/* A warning is one that -Werror leaves alone, and that a system header does not hide. */
+static void report(bool is_error, location_t where, const char *message)
 {
-    bool promotes = global_dc->warning_as_error_requested;
-    bool shows_headers = global_dc->dc_warn_system_headers;
-    global_dc->warning_as_error_requested = false;
-    global_dc->dc_warn_system_headers = true;
+    if (reparse_is_copy())
+        reparse_report(is_error, where, message);
+    if (is_error) {
+        error_at(where, "%s", message);
+        return;
+    }
+    bool promotes = exchange_werror(false), shows_headers = warns_in_system_headers();
+    warns_in_system_headers() = true;
     warning_at(where, 0, "%s", message);
-    global_dc->warning_as_error_requested = promotes;
-    global_dc->dc_warn_system_headers = shows_headers;
+    warns_in_system_headers() = shows_headers;
+    exchange_werror(promotes);
 }
 
 static void report_rejection(const Symbol *symbol, location_t where, const char *reason)
@@ -58,10 +63,12 @@ static void report_rejection(const Symbol *symbol, location_t where, const char 
         symbol ? intern_printf("%s%s%s", open_quote, symbol->c_name, close_quote) : "this file";
     Name message = intern_printf("not Xd-C: %s; %s is not translated", reason, subject);
     where = expansion_point_location_if_in_system_header(where);
-    if (arguments.strict || arguments.werror)
-        error_at(where, "%s", message);
-    else
-        warn_harmlessly(where, message);
+    report(arguments.strict || arguments.werror, where, message);
+}
+
+static void report_form(location_t where, const char *message)
+{
+    report(true, where, message);
 }
 
 static void on_fault(const char *message)
@@ -74,10 +81,8 @@ static void on_fault(const char *message)
 static void guarded(void (*step)(tree), tree node)
 {
     internal_fault_handler = on_fault;
-    reparse_show_diagnostics(true);
     if (!fault && !setjmp(recovery)) // NOLINT(cert-err52-cpp)
         step(node);
-    reparse_show_diagnostics(false);
     internal_fault_handler = NULL;
 }
 
@@ -126,7 +131,7 @@ static void on_precompiled_header(void)
 
 static void listen_to_front_end(void)
 {
-    forms_start_unit(arguments.strict);
+    forms_start_unit(arguments.strict ? report_form : NULL);
     import_start_unit();
     register_callback(plugin_name, PLUGIN_PRE_GENERICIZE, on_function, NULL);
     register_callback(plugin_name, PLUGIN_FINISH_DECL, on_declaration, NULL);
@@ -170,6 +175,8 @@ static void print_unit(void)
 {
     if (seen_error())
         return;
+    if (!fault)
+        import_weaken_dropped_callees(reparse_is_copy() ? reparse_is_referenced : is_referenced);
     guarded(print_translation, NULL_TREE);
     if (!fault)
         return;
@@ -177,28 +184,20 @@ static void print_unit(void)
     *rejection = {{store.recorded.source, 1, 0}, fault};
     start_unit();
     unit.rejection = rejection;
-    reparse_show_diagnostics(true);
     report_rejection(NULL, UNKNOWN_LOCATION, fault);
     buffer_release(&unit_text);
     print_translation(NULL_TREE);
 }
 
-static void translate_in_child(void)
-{
-    parse_and_translate();
-    print_unit();
-}
+static const char lost_copy[] = "the parse without sanitizer checks did not end";
 
 static void parse_twice(void)
 {
-    ReparseOutcome outcome = reparse(translate_in_child, &unit_text);
+    is_reparsed = reparse_start(parse_and_translate, print_unit, &unit_text);
     parse_with_front_end();
-    if (outcome == REPARSE_SAW_ERRORS && !seen_error())
-        error_at(UNKNOWN_LOCATION, "c2m has refused %qs", main_input_filename);
-    if (outcome == REPARSE_WAS_LOST) {
-        fault = "the parse without sanitizer checks did not end";
-        buffer_release(&unit_text);
-    }
+    reparse_take_diagnostics(report);
+    if (!is_reparsed)
+        fault = lost_copy;
 }
 
 /* The last moment at which the object can still take the unit. */
@@ -206,11 +205,11 @@ static void on_object_complete(void *, void *)
 {
     if (has_failed())
         return;
-    if (!unit_text.length) {
-        if (!fault)
-            import_weaken_dropped_callees();
+    if (is_reparsed && !reparse_finish(&unit_text))
+        fault = lost_copy;
+    reparse_take_diagnostics(report);
+    if (!is_reparsed || fault)
         print_unit();
-    }
     if (arguments.embed)
         embed_unit(buffer_text(&unit_text));
 }
@@ -225,7 +224,9 @@ static void on_finish(void *, void *)
    $PWD, which may pass through symbolic links. */
 static Name working_directory(void)
 {
-    const char *logical = getpwd();
+    const char *logical = getpwd(), *original = get_src_pwd();
+    if (logical && original && strcmp(original, logical) != 0) /* preprocessed elsewhere */
+        return intern(original);
     if (logical && remap_macro_filename(logical) != logical)
         return intern(logical);
     Name physical = path_absolute(".");
@@ -274,8 +275,23 @@ static bool is_language_c(void)
     return starts_with(lang_hooks.name, "GNU C") && (!*rest || ISDIGIT(*rest));
 }
 
+/* The machine for which a cross compiler makes code, or NULL. */
+static Name foreign_target(const plugin_gcc_version *version)
+{
+    const char *target = strstr(version->configuration_arguments, "--target=");
+    if (!target)
+        return NULL;
+    target += strlen("--target=");
+    Name name = intern_bytes(target, strcspn(target, " "));
+    return starts_with(name, "x86_64-") && strstr(name, "linux") ? NULL : name;
+}
+
 EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *version)
 {
+    if (Name target = foreign_target(version)) {
+        error("c2m translates only for x86-64 Linux, but this compiler is for %s", target);
+        return 1;
+    }
     if (!plugin_default_version_check(version, &gcc_version)) {
         bool is_same_release = strcmp(version->basever, gcc_version.basever) == 0;
         error(

@@ -7,8 +7,8 @@
 #include "msvl/assemble.h"
 
 /* program.c. The definitions come translated one by one, since GCC hands them over so. `named` are
-   the aliases and the rejected definitions. */
-void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named);
+   the aliases and the rejected definitions. `kept` stay though nothing may use them. */
+void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named, Symbols kept);
 
 /* declarations.c */
 MsvlGlobal *DecTr(const Variable *variable);

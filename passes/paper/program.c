@@ -28,10 +28,10 @@ static bool visit_name(MsvlExpr *expr, void *search)
 static bool is_root(const Symbol *symbol)
 {
     return (symbol->linkage == LINK_EXTERNAL && !symbol->is_inline_only) || symbol->constructor ||
-           symbol->destructor;
+           symbol->destructor || symbol->is_used;
 }
 
-void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named)
+void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named, Symbols kept)
 {
     Search search = {0};
     Map definition_of = {0};
@@ -43,6 +43,8 @@ void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named)
     FOR_EACH (symbol, named)
         if (is_root(symbol))
             need(&search, symbol);
+    FOR_EACH (symbol, kept)
+        need(&search, symbol);
 
     MsvlVisitor visitor = {.expr = visit_name, .context = &search};
     FOR_EACH (symbol, search.found) {

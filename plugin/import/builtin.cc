@@ -2,8 +2,6 @@
    others become plain expressions or calls of the runtime library, or are refused. */
 #include "import/importer.h"
 
-#include "plugin-version.h"
-
 /* Those that the runtime library has with the same arguments. */
 static const struct {
     built_in_function code;
@@ -85,7 +83,7 @@ static Expr *spelled_out(tree call, built_in_function code)
     case BUILT_IN_CONSTANT_P:
         return import_constant_p(call);
     case BUILT_IN_OBJECT_SIZE:
-#if GCCPLUGIN_VERSION_MAJOR >= 12
+#if GCC_MAJOR >= 12
     case BUILT_IN_DYNAMIC_OBJECT_SIZE:
 #endif
         return import_object_size(call);
@@ -122,6 +120,37 @@ Expr *stack_space(Expr *size, int align)
     return ir_comma(before, ir_intrinsic(RT_alloca_aligned, arguments));
 }
 
+static bool is_expanded_anywhere;
+
+bool has_expanded_calls(void)
+{
+    return is_expanded_anywhere;
+}
+
+/* The processor's intrinsics are inline functions of GCC's own headers, with no library behind. */
+static bool is_intrinsic(tree function)
+{
+    const char *file = DECL_SOURCE_FILE(function);
+    return DECL_EXTERNAL(function) && DECL_IN_SYSTEM_HEADER(function) && file &&
+           lookup_attribute("always_inline", DECL_ATTRIBUTES(function)) && strstr(file, "intrin.h");
+}
+
+static bool looks_at_frame(tree function)
+{
+    return fndecl_built_in_p(function, BUILT_IN_FRAME_ADDRESS) ||
+           fndecl_built_in_p(function, BUILT_IN_RETURN_ADDRESS) ||
+           fndecl_built_in_p(function, BUILT_IN_EXTRACT_RETURN_ADDR) ||
+           fndecl_built_in_p(function, BUILT_IN_DWARF_CFA) ||
+           fndecl_built_in_p(function, BUILT_IN_UNWIND_INIT);
+}
+
+bool is_expanded_by_gcc(tree function)
+{
+    bool is_x86 = fndecl_built_in_p(function, BUILT_IN_MD) || is_intrinsic(function);
+    is_expanded_anywhere |= is_x86;
+    return is_x86 || looks_at_frame(function);
+}
+
 Expr *import_builtin(tree call, tree callee)
 {
     Name name = name_of(callee);
@@ -129,6 +158,11 @@ Expr *import_builtin(tree call, tree callee)
     if (may_be_redirected(call, callee))
         note_redirected_call(callee);
     if (DECL_INITIAL(callee) && !DECL_IN_SYSTEM_HEADER(callee)) /* the user's own */
+        return NULL;
+    if (looks_at_frame(callee) && call_expr_nargs(call) &&
+        INTEGRAL_TYPE_P(TREE_TYPE(CALL_EXPR_ARG(call, 0))) && !integer_zerop(CALL_EXPR_ARG(call, 0)))
+        reject("'%s' of a caller's frame", name);
+    if (is_expanded_by_gcc(callee) || strcmp(name, "__atomic_feraiseexcept") == 0)
         return NULL;
     if (fndecl_built_in_p(callee, BUILT_IN_NORMAL)) {
         built_in_function code = DECL_FUNCTION_CODE(callee);

@@ -73,10 +73,14 @@ static Expr *import_frame_call(tree call, tree callee)
     }
     if (!(flags_from_decl_or_type(callee) & ECF_RETURNS_TWICE))
         return NULL;
+    if (strcmp(name, "__sigsetjmp_cancel") == 0) /* pthread_cleanup_push's name for it */
+        name = "sigsetjmp";
+    current_function->calls_setjmp = true;
+    if (strcmp(name, "vfork") == 0 || strcmp(name, "getcontext") == 0)
+        return NULL;
     name += strspn(name, "_");
     if (count != (strcmp(name, "setjmp") == 0 ? 1 : strcmp(name, "sigsetjmp") == 0 ? 2 : -1))
         reject("a call of '%s', which returns twice", name_of(callee));
-    current_function->calls_setjmp = true;
     for (int i = 0; i < count; i++)
         arguments[i] = import_expr(CALL_EXPR_ARG(call, i));
     if (name_of(callee) != intern("setjmp"))
@@ -130,6 +134,10 @@ Expr *import_call(tree call)
     if (!CALL_EXPR_FN(call))
         return import_internal_call(call);
     tree callee = get_callee_fndecl(call);
+    if (callee && is_expanded_by_gcc(callee))
+        for (int i = -1; i < call_expr_nargs(call); i++)
+            if (!has_arithmetic(TREE_TYPE(i < 0 ? call : CALL_EXPR_ARG(call, i))))
+                reject("'%s', which takes or gives a floating type that MSVL lacks", name_of(callee));
     Expr *result = callee && fndecl_built_in_p(callee) ? import_builtin(call, callee) : NULL;
     if (!result && callee)
         result = import_frame_call(call, callee);

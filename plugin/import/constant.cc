@@ -76,7 +76,7 @@ static Expr *import_string(tree string)
     Expr *array = (Expr *)map_get(&importer.shared, string);
     if (!array) {
         Symbol *symbol = symbol_new(intern("text$"), type, LINK_INTERNAL);
-        symbol->is_invented = true;
+        symbol->is_invented = symbol->is_constant = true;
         symbol->origin = import_place(importer.location);
         define_variable(symbol, string);
         map_put(&scratch, &importer.shared, string, array = ir_variable(symbol));

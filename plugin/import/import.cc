@@ -22,6 +22,7 @@ static VEC(Definition *) definitions;
 static Map definition_of;
 static VEC(tree) file_variables; /* symbol.cc keeps them from the collector */
 static VEC(tree) redirected_functions;
+static Symbols kept_constants;
 static jmp_buf abandon_definition;
 static const char *abandon_reason;
 
@@ -102,10 +103,38 @@ void define_variable(Symbol *symbol, tree initial)
     definition_for(symbol)->translation = translation;
 }
 
+void define_function(Function *function)
+{
+    complete_pending_types();
+    MsvlGlobal *translation = pipeline_translate_function(function);
+    definition_for(function->symbol)->translation = translation;
+}
+
+bool is_defined_here(const Symbol *symbol)
+{
+    return map_get(&definition_of, symbol);
+}
+
+bool is_named_constant(tree variable)
+{
+    tree type = TREE_TYPE(variable), initial = DECL_INITIAL(variable);
+    return TREE_READONLY(variable) && TREE_USED(variable) && !DECL_ARTIFICIAL(variable) &&
+           !DECL_IN_SYSTEM_HEADER(variable) && !AGGREGATE_TYPE_P(type) && has_arithmetic(type) && initial;
+}
+
+void keep_constant(tree variable)
+{
+    import_variable(variable);
+    PUSH(&permanent, kept_constants, import_global(variable));
+}
+
 static void translate_variable(tree declaration)
 {
     import_variable(declaration);
     define_variable(import_defined_global(declaration), DECL_INITIAL(declaration));
+    if (is_named_constant(declaration))
+        keep_constant(declaration);
+    define_startup_calls(declaration);
 }
 
 /* A function without a prototype receives its arguments promoted, and narrows them itself. */
@@ -133,6 +162,19 @@ static Type *import_parameters(tree declaration)
     return import_signature(TREE_TYPE(type), parameters, stdarg_p(type));
 }
 
+/* Where no two variables overlap, nothing is gained by marking them. */
+static void drop_lone_overlays(Symbols locals)
+{
+    int64_t end = 0;
+    FOR_EACH (local, locals) {
+        if (local->overlay && local->overlay - type_size(local->type) < end)
+            return;
+        end = MAX(end, local->overlay);
+    }
+    FOR_EACH (local, locals)
+        local->overlay = 0;
+}
+
 static void translate_function(tree declaration)
 {
     Symbol *symbol = current_function->symbol = import_defined_global(declaration);
@@ -144,9 +186,11 @@ static void translate_function(tree declaration)
     if (optimize && current_function->addressed.count && !importer.has_computed_goto &&
         DECL_DECLARED_INLINE_P(declaration))
         reject("the address of a label, which differs in each inlined copy");
-    complete_pending_types();
-    MsvlGlobal *translation = pipeline_translate_function(current_function);
-    definition_for(symbol)->translation = translation;
+    import_function_options(symbol, declaration);
+    check_register_variables();
+    drop_lone_overlays(current_function->locals);
+    current_function->clears_padding = initialises_locals();
+    define_function(current_function);
 }
 
 void import_start_unit(void)
@@ -215,29 +259,6 @@ static void define_aliases(Symbols *named)
     }
 }
 
-/* Why nothing in the unit would mean in MSVL what it means to GCC, or NULL. */
-static const char *obstacle_for_unit(void)
-{
-#ifdef __x86_64__
-    bool is_x86_64 = POINTER_SIZE == 64 && TYPE_PRECISION(long_integer_type_node) == 64;
-#else
-    bool is_x86_64 = false;
-#endif
-    if (!is_x86_64)
-        return "a target other than x86-64";
-    if (excess_precision_type(double_type_node) || (ix86_fpmath & FPMATH_387))
-        return "arithmetic in the x87 (-mfpmath=387)";
-    if (flag_pcc_struct_return || ix86_abi != SYSV_ABI)
-        return "a calling convention other than the platform's";
-    if (flag_trapv)
-        return "arithmetic that traps (-ftrapv)";
-    if (flag_instrument_function_entry_exit)
-        return "calls that GCC adds to each function (-finstrument-functions)";
-    if (symtab->first_asm_symbol())
-        return "assembly at file scope";
-    return NULL;
-}
-
 static location_t start_of_source(void)
 {
     for (unsigned i = 0; i < LINEMAPS_ORDINARY_USED(line_table); i++) {
@@ -250,10 +271,10 @@ static location_t start_of_source(void)
 
 void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
 {
-    if (const char *obstacle = obstacle_for_unit()) {
+    if (const char *obstacle = obstacle_in_options()) {
         location_t start = start_of_source();
         unit->rejection = new_rejection(start, obstacle);
-        PrgmTr(unit, MsvlGlobals{}, Symbols{});
+        PrgmTr(unit, MsvlGlobals{}, Symbols{}, Symbols{});
         report(NULL, start, obstacle);
         return;
     }
@@ -266,7 +287,10 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
     FOR_EACH (function, redirected_functions)
         if (map_get(&definition_of, import_global(function)))
             attempt(reject_redirected, function);
+    for (asm_node *each = symtab->first_asm_symbol(); each; each = each->next)
+        import_file_assembly(each->asm_str);
     finish_symbols();
+    finish_assembly();
     Symbols named = {};
     define_aliases(&named);
 
@@ -278,7 +302,7 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
         else
             PUSH(&permanent, named, definition->symbol);
     }
-    PrgmTr(unit, translations, named);
+    PrgmTr(unit, translations, named, kept_constants);
     unit->enumerators = noted_enumerators();
     FOR_EACH (symbol, unit->commented)
         if (symbol->rejection)

@@ -21,8 +21,8 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report);
 
 /* Call once the assembler code is written. A program may call a function that exists nowhere, if
    the optimiser proves that the call never runs. Such functions become weak, so that the MSVL links
-   where the object does. Returns whether the unit has changed. */
-bool import_weaken_dropped_callees(void);
+   where the object does. */
+void import_weaken_dropped_callees(bool (*is_referenced)(const char *assembler_name));
 
 /* The C position of a location, at the point of macro expansion and after -ffile-prefix-map. */
 Place import_place(location_t where);

@@ -27,6 +27,11 @@ struct Importer {
     Type *selector;           /* of the innermost switch */
     unsigned forbidden_jumps; /* JUMP_BREAK and JUMP_CONTINUE, in the head of a loop */
     bool has_vla, has_alloca; /* in the innermost block */
+    int64_t overlay;          /* the bytes that the variables of the open inner blocks take */
+    int cleanups;             /* how many are open */
+    bool unwinds;             /* some cleanup must also run when the stack is unwound */
+    VEC(tree) register_variables;
+    Map register_operands; /* those of them that assembly uses */
 };
 
 extern Importer importer;
@@ -49,8 +54,28 @@ static inline bool has_variable_size(const_tree type)
 }
 
 /* import.cc */
+void define_function(Function *function);
 void define_variable(Symbol *symbol, tree initial);
 void note_redirected_call(tree callee);
+bool is_defined_here(const Symbol *symbol);
+bool is_named_constant(tree variable); /* the optimiser replaces its uses by its value */
+void keep_constant(tree variable);     /* in the unit, for properties to name */
+
+/* options.cc */
+const char *obstacle_in_options(void); /* why they leave the unit no right translation, or NULL */
+void import_function_options(Symbol *symbol, tree function); /* after its body */
+bool must_be_cleared(tree variable); /* a local that has no initialiser */
+
+/* assembly.cc */
+void import_asm(tree stmt, Block *out);
+void import_file_assembly(tree text);
+void check_register_variables(void); /* at the end of a function */
+void finish_assembly(void);          /* marks the symbols that assembly names */
+
+/* sections.cc */
+void import_section(Symbol *symbol, tree declaration);
+bool is_kept_by_gcc(tree declaration); /* in a section of its own, though nothing may name it */
+void define_startup_calls(tree variable); /* for an entry of .init_array and the like */
 
 /* enum.cc */
 void note_enumerators(tree type);
@@ -102,6 +127,8 @@ Expr *import_vector_conversion(tree type, tree operand);
 Expr *import_call(tree call);
 Expr *import_va_arg(tree expr);
 Expr *import_builtin(tree call, tree callee);
+bool is_expanded_by_gcc(tree function); /* it has no code but where it is called */
+bool has_expanded_calls(void);
 Expr *import_atomic(tree call, const char *name);
 Expr *stack_space(Expr *size, int align);
 Expr *effects_of_arguments(tree call, int first); /* NULL if they have none */
@@ -115,6 +142,8 @@ void refuse_guess_as_data(void);
 
 /* stmt.cc. `result`, if not NULL, takes the value of the last statement. */
 void import_statement(tree stmt, Block *out, Expr *result);
+Place here(void);
+Stmt *emit_with(Block *out, StmtKind kind, Expr *value);
 bool is_statement(tree node);
 Label *import_label(tree declaration);
 

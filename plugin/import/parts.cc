@@ -81,7 +81,9 @@ static Expr *import_complex_operation(tree expr, Type *type)
         operands[i] = import_expr(TREE_OPERAND(expr, i));
     if (TREE_CODE(expr) == COMPLEX_EXPR)
         return parts_join(type, operands);
-    if (flag_complex_method != 2 && COMPLEX_FLOAT_TYPE_P(TREE_TYPE(expr)))
+    bool is_limited = importer.function && (opt_for_fn(importer.function, flag_cx_limited_range) ||
+                                            opt_for_fn(importer.function, flag_cx_fortran_rules));
+    if ((flag_complex_method != 2 || is_limited) && COMPLEX_FLOAT_TYPE_P(TREE_TYPE(expr)))
         reject("complex arithmetic by other rules than C's (-fcx-limited-range)");
     return (TREE_CODE(expr) == MULT_EXPR ? complex_multiply : complex_divide)(operands[0],
                                                                               operands[1]);

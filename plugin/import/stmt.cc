@@ -2,7 +2,7 @@
    one is left becomes an S_PROTECT. */
 #include "import/importer.h"
 
-static Place here(void)
+Place here(void)
 {
     return import_place(importer.location);
 }
@@ -19,7 +19,7 @@ Label *import_label(tree declaration)
     return label;
 }
 
-static Stmt *emit_with(Block *out, StmtKind kind, Expr *value)
+Stmt *emit_with(Block *out, StmtKind kind, Expr *value)
 {
     Stmt *stmt = emit(out, kind, here());
     stmt->value = value;
@@ -49,6 +49,10 @@ static void import_local(tree declaration, Block *out)
         return;
     tree type = TREE_TYPE(declaration);
     evaluate_lengths(type, out);
+    if (VAR_P(declaration) && TREE_STATIC(declaration) && is_named_constant(declaration))
+        keep_constant(declaration);
+    else if (VAR_P(declaration) && TREE_STATIC(declaration) && is_kept_by_gcc(declaration))
+        import_variable(declaration);
     if (!VAR_P(declaration) || is_global_var(declaration))
         return;
     Expr *variable = import_variable(declaration);
@@ -59,11 +63,30 @@ static void import_local(tree declaration, Block *out)
         Expr *space =
             stack_space(import_expr(TYPE_SIZE_UNIT(type)), (int)DECL_ALIGN_UNIT(declaration));
         emit_with(out, S_EVALUATE, ir_assign(ir_address(variable), space));
-    } else if (DECL_INITIAL(declaration)) {
-        Expr *assignment =
-            ir_assign(variable, import_initial(variable->type, DECL_INITIAL(declaration)));
+        if (must_be_cleared(declaration))
+            emit_with(out, S_EVALUATE,
+                      implied_call(ir_address(variable), NULL, import_expr(TYPE_SIZE_UNIT(type))));
+    } else if (DECL_INITIAL(declaration) || must_be_cleared(declaration)) {
+        tree initial = DECL_INITIAL(declaration);
+        Expr *assignment = ir_assign(variable, initial ? import_initial(variable->type, initial)
+                                                       : ir_zero(variable->type));
         assignment->is_initialiser = true;
         emit_with(out, S_EVALUATE, assignment);
+    }
+}
+
+/* The large variables of inner blocks are stacked as the blocks nest, so that those of separate
+   blocks share their space. Small ones would only be kept out of registers. */
+static void overlay_variables(tree block)
+{
+    enum { SMALLEST = 64, LARGEST_TOTAL = INT32_MAX / 2 };
+    for (tree each = BIND_EXPR_VARS(block); each; each = DECL_CHAIN(each)) {
+        int64_t size = VAR_P(each) && !is_global_var(each) ? int_size_in_bytes(TREE_TYPE(each)) : 0;
+        if (size < SMALLEST || size > LARGEST_TOTAL - importer.overlay || TREE_THIS_VOLATILE(each))
+            continue;
+        Symbol *symbol = import_variable(each)->variable.symbol;
+        symbol->overlay = importer.overlay =
+            round_up(importer.overlay + size, MAX(symbol->align, 16));
     }
 }
 
@@ -72,7 +95,11 @@ static void import_block(tree block, Block *out, Expr *result)
 {
     bool outer_has_vla = importer.has_vla, outer_has_alloca = importer.has_alloca;
     importer.has_vla = importer.has_alloca = false;
+    int64_t outer_overlay = importer.overlay;
+    if (importer.function && block != DECL_SAVED_TREE(importer.function))
+        overlay_variables(block);
     Block body = block_of(BIND_EXPR_BODY(block), result);
+    importer.overlay = outer_overlay;
     if (importer.has_vla && !importer.has_alloca && block != DECL_SAVED_TREE(importer.function)) {
         Expr *mark = ir_local("stack$", type_pointer(type_basic(TY_VOID)));
         emit_with(out, S_EVALUATE, ir_assign(mark, ir_intrinsic(RT_stack_save, NULL)));
@@ -176,48 +203,6 @@ static void import_return(tree value, Block *out)
     emit(out, S_RETURN, place_of_return(value))->value = result;
 }
 
-/* The output that an input is tied to by its number or name, or -1. */
-static int tied_output(tree input)
-{
-    const char *constraint = TREE_STRING_POINTER(TREE_VALUE(TREE_PURPOSE(input)));
-    const char *digits = strpbrk(constraint, "0123456789");
-    return digits ? (int)strtol(digits, NULL, 10) : -1;
-}
-
-/* An empty template only hides values from the optimiser. */
-static void import_asm(tree stmt, Block *out)
-{
-    const char *text = TREE_STRING_POINTER(ASM_STRING(stmt));
-    if (text[strspn(text, " \t\n")])
-        reject("inline assembly");
-    Exprs outputs = {};
-    Expr *stores = NULL;
-    Expr *effects = NULL;
-    for (tree each = ASM_OUTPUTS(stmt); each; each = TREE_CHAIN(each)) {
-        Expr *output = ir_stable_lvalue(import_expr(TREE_VALUE(each)));
-        if (ir_location_traits(output) & NEEDS_STATEMENTS)
-            effects =
-                ir_comma(effects, ir_address(ir_is_bit_field(output) ? output->left : output));
-        PUSH(&scratch, outputs, output);
-    }
-    for (tree each = ASM_INPUTS(stmt); each; each = TREE_CHAIN(each)) {
-        Expr *input = import_expr(TREE_VALUE(each));
-        int tied = tied_output(each);
-        if (tied >= 0 && tied < outputs.count) {
-            input = ir_save(input);
-            if (type_size(input->type) < type_size(outputs.items[tied]->type) &&
-                !type_is_integer(input->type))
-                reject("inline assembly that ties operands of different sizes");
-            stores = ir_comma(stores, ir_assign(outputs.items[tied],
-                                                reinterpreted(outputs.items[tied]->type, input)));
-        }
-        effects = ir_comma(effects, input);
-    }
-    emit_with(out, S_EVALUATE, ir_comma(effects, ir_comma(stores, ir_nothing())));
-    if (ASM_CLOBBERS(stmt) || ASM_INPUT_P(stmt))
-        emit_with(out, S_EVALUATE, ir_intrinsic(RT_barrier, NULL));
-}
-
 static void import_jump(StmtKind kind, unsigned jump, Block *out)
 {
     if (importer.forbidden_jumps & jump)
@@ -251,6 +236,30 @@ static void import_sequence(tree list, Block *out, Expr *result)
     for (tree_stmt_iterator each = tsi_start(list); !tsi_end_p(each); tsi_next(&each))
         import_statement(tsi_stmt(each), out,
                          result && expr_last(tsi_stmt(each)) == last ? result : NULL);
+}
+
+/* Under -fexceptions the action also runs when pthread_exit or an exception unwinds the stack. */
+static void import_cleanup(tree stmt, Block *out, Expr *result)
+{
+    tree action = TREE_OPERAND(stmt, 1);
+    Expr *depth = ir_int(importer.cleanups);
+    bool unwinds = opt_for_fn(importer.function, flag_exceptions);
+    if (unwinds) {
+        STRIP_NOPS(action);
+        if (TREE_CODE(action) != CALL_EXPR || call_expr_nargs(action) != 1)
+            reject("a cleanup that GCC has folded, under -fexceptions");
+        Expr *arguments[] = {depth, import_expr(CALL_EXPR_FN(action)),
+                             import_expr(CALL_EXPR_ARG(action, 0))};
+        emit_with(out, S_EVALUATE, ir_intrinsic(RT_cleanup_push, arguments));
+        importer.unwinds = true;
+    }
+    Stmt *protect = emit(out, S_PROTECT, here());
+    importer.cleanups++;
+    protect->body = block_of(TREE_OPERAND(stmt, 0), result);
+    importer.cleanups--;
+    if (unwinds)
+        emit_with(&protect->otherwise, S_EVALUATE, ir_intrinsic(RT_cleanup_pop, &depth));
+    import_statement(action, &protect->otherwise, NULL);
 }
 
 static void import_kind(tree stmt, Block *out, Expr *result)
@@ -298,12 +307,8 @@ static void import_kind(tree stmt, Block *out, Expr *result)
         else
             emit_with(out, S_GOTO, import_expr(GOTO_DESTINATION(stmt)));
         return;
-    case TRY_FINALLY_EXPR: {
-        Stmt *protect = emit(out, S_PROTECT, here());
-        protect->body = block_of(TREE_OPERAND(stmt, 0), result);
-        protect->otherwise = block_of(TREE_OPERAND(stmt, 1));
-        return;
-    }
+    case TRY_FINALLY_EXPR:
+        return import_cleanup(stmt, out, result);
     case ASM_EXPR:
         return import_asm(stmt, out);
     case PREDICT_EXPR:

@@ -117,6 +117,24 @@ static const char *const known_attributes[] = {
     "maybe_unused",
     "nodiscard",
     "non overlapping",
+    "counted_by",
+    "fd_arg",
+    "fd_arg_read",
+    "fd_arg_write",
+    "null_terminated_string_arg",
+    "strict_flex_array",
+    "strub",
+    "nodirect_extern_access",
+    "indirect_return",
+    "fentry_name",
+    "fentry_section",
+    "ms_hook_prologue",
+    "no_callee_saved_registers",
+    "expected_throw",
+    "cdecl",
+    "stdcall",
+    "fastcall",
+    "thiscall",
 };
 
 void check_attributes(tree attributes)
@@ -130,20 +148,6 @@ void check_attributes(tree attributes)
         if (!map_get(&is_known, name))
             reject("the attribute '%s'", name);
     }
-}
-
-/* The loader runs some sections, and the linker makes a table of any that is named like a variable.
- */
-static void check_section(tree declaration)
-{
-    static const char *const harmless[] = {".text", ".data", ".rodata", ".bss", ".tdata", ".tbss"};
-    const char *section = DECL_SECTION_NAME(declaration);
-    if (!section)
-        return;
-    for (const char *prefix : harmless)
-        if (starts_with(section, prefix))
-            return;
-    reject("a definition in the section '%s'", section);
 }
 
 static int stated_alignment(tree declaration, const Type *type)
@@ -164,11 +168,12 @@ static Name link_name_of(tree declaration)
 static Name c_name_of(tree declaration)
 {
     Name name = name_of(declaration);
-    if (!name || (VAR_P(declaration) && DECL_ARTIFICIAL(declaration)))
+    if (!name ||
+        (VAR_P(declaration) && DECL_ARTIFICIAL(declaration) && !DECL_EXTERNAL(declaration)))
         return intern("literal$");
     const char *prefix = "__builtin_";
     bool is_prefixed = TREE_CODE(declaration) == FUNCTION_DECL && fndecl_built_in_p(declaration) &&
-                       starts_with(name, prefix);
+                       starts_with(name, prefix) && !is_expanded_by_gcc(declaration);
     return is_prefixed ? intern(name + strlen(prefix)) : name;
 }
 
@@ -235,6 +240,9 @@ static void import_storage(Symbol *symbol, tree declaration, Type *type)
     symbol->align = stated_alignment(declaration, symbol->type);
     symbol->is_volatile = TREE_THIS_VOLATILE(declaration) && type_is_scalar(type);
     symbol->is_thread_local = DECL_THREAD_LOCAL_P(declaration);
+    symbol->is_constant = TREE_READONLY(declaration) && !TREE_THIS_VOLATILE(declaration) &&
+                          !DECL_EXTERNAL(declaration) && !symbol->is_thread_local &&
+                          DECL_INITIAL(declaration);
     tree size = DECL_SIZE_UNIT(declaration);
     if (size && tree_fits_shwi_p(size) && tree_to_shwi(size) > type_size(type))
         symbol->size = tree_to_shwi(size);
@@ -244,8 +252,7 @@ static void import_properties(Global *global, tree declaration, Type *type)
 {
     Symbol *symbol = global->symbol;
     check_attributes(DECL_ATTRIBUTES(declaration));
-    if (!DECL_EXTERNAL(declaration))
-        check_section(declaration);
+    import_section(symbol, declaration);
     if (VAR_P(declaration))
         import_storage(symbol, declaration, type);
     else
@@ -287,7 +294,7 @@ Symbol *new_local(tree declaration, Type *type)
     Symbol *symbol = symbol_new(name ? name : intern("t$"), type, LINK_NONE);
     check_attributes(DECL_ATTRIBUTES(declaration));
     if (VAR_P(declaration) && DECL_HARD_REGISTER(declaration))
-        reject("a variable in a named register");
+        PUSH(&scratch, importer.register_variables, declaration);
     symbol->is_invented = !name;
     symbol->origin = import_place(DECL_SOURCE_LOCATION(declaration));
     Expr *variable;
@@ -354,14 +361,26 @@ void finish_symbols(void)
         symbol->is_library =
             !global->is_defined &&
             (DECL_IN_SYSTEM_HEADER(declaration) || (is_function && fndecl_built_in_p(declaration)));
+        symbol->is_builtin = is_function && !global->is_defined && is_expanded_by_gcc(declaration);
+        /* libgcc has the processor's model, for which the front end makes up a declaration. */
+        symbol->is_provided =
+            !is_function && DECL_EXTERNAL(declaration) && DECL_ARTIFICIAL(declaration);
+        symbol->is_provided |= !global->is_defined && (starts_with(symbol->c_name, "__start_") ||
+                                                       starts_with(symbol->c_name, "__stop_"));
+        symbol->is_library |= symbol->is_provided;
         if (!global->is_defined)
             continue;
+        symbol->is_hidden =
+            TREE_PUBLIC(declaration) && DECL_VISIBILITY(declaration) >= VISIBILITY_HIDDEN;
         if (!is_function) {
             symbol->is_common =
                 DECL_COMMON(declaration) && !DECL_INITIAL(declaration) && TREE_PUBLIC(declaration);
             continue;
         }
         symbol->is_inline_only = DECL_EXTERNAL(declaration);
+        symbol->is_system = DECL_IN_SYSTEM_HEADER(declaration);
+        symbol->is_inlined = optimize && has_expanded_calls() && !TREE_PUBLIC(declaration) &&
+                             lookup_attribute("always_inline", DECL_ATTRIBUTES(declaration));
         symbol->constructor =
             priority(DECL_STATIC_CONSTRUCTOR(declaration), decl_init_priority_lookup(declaration));
         symbol->destructor =
@@ -369,11 +388,10 @@ void finish_symbols(void)
     }
 }
 
-bool import_weaken_dropped_callees(void)
+void import_weaken_dropped_callees(bool (*is_referenced)(const char *assembler_name))
 {
-    bool has_changed = false;
     if (!optimize || flag_generate_lto)
-        return false;
+        return;
     FOR_EACH (global, globals) {
         tree callee = global->declaration;
         Symbol *symbol = global->symbol;
@@ -381,9 +399,8 @@ bool import_weaken_dropped_callees(void)
         if (VAR_P(callee) || global->is_defined || global->is_pointed_to || symbol->is_library ||
             symbol->is_weak || symbol->alias_of || TREE_READONLY(callee) || DECL_PURE_P(callee))
             continue;
-        symbol->is_weak = !DECL_ASSEMBLER_NAME_SET_P(callee) ||
-                          !TREE_SYMBOL_REFERENCED(DECL_ASSEMBLER_NAME_RAW(callee));
-        has_changed |= symbol->is_weak;
+        tree name =
+            DECL_ASSEMBLER_NAME_SET_P(callee) ? DECL_ASSEMBLER_NAME_RAW(callee) : DECL_NAME(callee);
+        symbol->is_weak = !is_referenced(IDENTIFIER_POINTER(name));
     }
-    return has_changed;
 }

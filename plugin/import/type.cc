@@ -217,6 +217,8 @@ static Type *import_new_type(tree type)
         if (!ADDR_SPACE_GENERIC_P(TYPE_ADDR_SPACE(TREE_TYPE(type))))
             reject("a named address space");
         return import_pointer(TREE_TYPE(type));
+    case NULLPTR_TYPE:
+        return type_pointer(type_basic(TY_VOID));
     case ARRAY_TYPE:
         return import_array(type);
     case FUNCTION_TYPE:

@@ -43,7 +43,7 @@ struct FunctionPointer {
     location_t where;
 };
 
-static bool is_strict;
+static FormHandler *refuse_form; /* NULL unless `strict` */
 static int counts[FORM_COUNT];
 static VEC(Finding) unreported;
 static VEC(FunctionPointer) function_pointers; /* to functions that were not yet defined */
@@ -61,7 +61,7 @@ static void found(Form form, location_t where)
     if (!is_users(where))
         return;
     counts[form]++;
-    if (is_strict)
+    if (refuse_form)
         PUSH(&permanent, unreported, (Finding{form, get_pure_location(where)}));
 }
 
@@ -82,8 +82,8 @@ static void report(void)
     Finding last = {};
     FOR_EACH (finding, unreported) {
         if (finding.form != last.form || finding.where != last.where)
-            error_at(finding.where, "not Xd-C: %s; %s", forms[finding.form].name,
-                     forms[finding.form].advice);
+            refuse_form(finding.where, intern_printf("not Xd-C: %s; %s", forms[finding.form].name,
+                                                     forms[finding.form].advice));
         last = finding;
     }
     unreported.count = 0;
@@ -128,9 +128,9 @@ static tree unconverted(tree node)
 static bool is_compound(tree assignment)
 {
     location_t where = get_pure_location(EXPR_LOCATION(assignment));
-    if (is_strict && text_is_compound_assignment(where))
+    if (refuse_form && text_is_compound_assignment(where))
         return true;
-    if (is_strict && text_begins(where, "="))
+    if (refuse_form && text_begins(where, "="))
         return false;
     tree target = TREE_OPERAND(assignment, 0), value = unconverted(TREE_OPERAND(assignment, 1));
     if (!BINARY_CLASS_P(value) || get_pure_location(EXPR_LOCATION(value)) != where)
@@ -165,7 +165,7 @@ static bool is_written_comma(tree comma)
     location_t where = EXPR_LOCATION(comma);
     if (where == UNKNOWN_LOCATION || TREE_CODE(left) == SAVE_EXPR)
         return false;
-    if (is_strict && text_is_known(where))
+    if (refuse_form && text_is_known(where))
         return text_begins(where, ",") || text_has_comma_after(EXPR_LOCATION(left));
     return !TREE_CONSTANT(TREE_OPERAND(comma, 1));
 }
@@ -352,7 +352,7 @@ static void visit(Walk *walk, tree node, Position position, location_t where)
         break;
     default:
         if (is_conversion(node)) {
-            if (is_strict)
+            if (refuse_form)
                 visit_cast(node);
             return visit(walk, TREE_OPERAND(node, 0), position, where);
         }
@@ -372,7 +372,7 @@ static bool has_attribute(tree declaration, const char *attribute)
 /* Notes a form that a system header's macro may have spelled, as `bool` spells `_Bool`. */
 static void found_unless_spelled(Form form, tree declaration, const char *macro)
 {
-    if (!is_strict || !text_of_declaration_has(declaration, macro))
+    if (!refuse_form || !text_of_declaration_has(declaration, macro))
         found(form, DECL_SOURCE_LOCATION(declaration));
 }
 
@@ -492,7 +492,7 @@ static void examine_variable(tree variable)
         found(FORM_EXTERN, where);
     else if (TREE_STATIC(variable) && !TREE_PUBLIC(variable))
         found(current_function_decl ? FORM_STATIC_LOCAL : FORM_STATIC, where);
-    else if (is_strict && !TREE_STATIC(variable) && text_of_declaration_has(variable, "auto"))
+    else if (refuse_form && !TREE_STATIC(variable) && text_of_declaration_has(variable, "auto"))
         found(FORM_AUTO, where);
     if (DECL_THREAD_LOCAL_P(variable))
         found_unless_spelled(FORM_THREAD_LOCAL, variable, "thread_local");
@@ -519,9 +519,9 @@ static void examine_member(tree member)
 
 /* ---- The callbacks */
 
-void forms_start_unit(bool strict)
+void forms_start_unit(FormHandler *refuse)
 {
-    is_strict = strict;
+    refuse_form = refuse;
 }
 
 void forms_in_function(tree function)

@@ -6,8 +6,10 @@ extern "C" {
 #include "msvl/tree.h"
 }
 
-/* Under `strict` each form is a GCC error at its own place. Otherwise the forms are counted. */
-void forms_start_unit(bool strict);
+/* Under `strict` each form goes to `refuse`, with its own place. With NULL the forms are counted.
+ */
+typedef void FormHandler(location_t where, const char *message);
+void forms_start_unit(FormHandler *refuse);
 
 void forms_in_function(tree function);       /* at PLUGIN_PRE_GENERICIZE */
 void forms_in_declaration(tree declaration); /* at PLUGIN_FINISH_DECL */

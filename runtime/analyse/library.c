@@ -68,12 +68,84 @@ static bool has_types(const Type *function, const char *letters)
     return true;
 }
 
-const char *library_builtin(const MsvlExpr *call)
+Names split_words(const char *text)
+{
+    Names words = {0};
+    for (size_t length; *(text += strspn(text, " ")); text += length) {
+        length = strcspn(text, " ");
+        PUSH(&permanent, words, intern_bytes(text, length));
+    }
+    return words;
+}
+
+static bool forbid_builtin(Name flags, Name function)
+{
+    if (!flags || !strstr(flags, "-fno-builtin"))
+        return false;
+    FOR_EACH (flag, split_words(flags))
+        if (flag == intern("-fno-builtin") || flag == intern_printf("-fno-builtin-%s", function))
+            return true;
+    return false;
+}
+
+/* Each also with `f` or `l` at its end. */
+static bool is_pure_mathematics(Name name)
+{
+    return IS_AMONG(name, "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cabs", "carg", "cbrt", "ceil",
+                    "cimag", "conj", "copysign", "cos", "cosh", "creal", "erf", "erfc", "exp", "exp10", "exp2", "expm1",
+                    "fabs", "fdim", "floor", "fma", "fmax", "fmin", "fmod", "frexp", "hypot", "ilogb", "isinf",
+                    "isnan", "ldexp", "llround", "log", "log10", "log1p", "log2", "logb", "lround", "modf", "nan",
+                    "nearbyint", "nextafter", "pow", "remainder", "rint", "round", "scalbn", "sin", "sincos", "sinh",
+                    "sqrt", "tan", "tanh", "tgamma", "trunc");
+}
+
+/* The front end computes these on constants, or has an operator for them. */
+static bool is_foldable(Name name)
+{
+    size_t length = strlen(name);
+    return is_pure_mathematics(name) ||
+           (length && strchr("fl", name[length - 1]) &&
+            is_pure_mathematics(intern_bytes(name, length - 1))) ||
+           IS_AMONG(name, "abs", "labs", "llabs", "imaxabs", "ffs", "ffsl", "ffsll", "strlen", "strnlen",
+                    "strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp", "memchr", "strchr", "strrchr",
+                    "index", "rindex", "strstr", "strspn", "strcspn", "strpbrk", "isdigit", "isascii", "toascii");
+}
+
+typedef struct Folding {
+    Name function;
+    bool is_possible;
+} Folding;
+
+static bool find_folding(MsvlStmt *stmt, void *context)
+{
+    Folding *folding = context;
+    if (stmt->kind == MS_FUNCTION && !stmt->function->symbol->is_invented)
+        folding->is_possible |= !forbid_builtin(stmt->function->symbol->flags, folding->function);
+    return stmt->kind != MS_FUNCTION && !folding->is_possible;
+}
+
+bool calls_may_be_folded(const MsvlFile *program, Name function)
+{
+    Folding folding = {function, false};
+    if (program->kind != MSVL_FOREIGN && is_foldable(function))
+        msvl_walk(program->body, &(MsvlVisitor){.stmt = find_folding, .context = &folding});
+    return folding.is_possible;
+}
+
+bool library_forbids_inlining(const Symbol *callee)
+{
+    if (callee->assembly)
+        return strchr(callee->assembly->text, ':');
+    return callee->is_builtin && IS_AMONG(callee->c_name, "__builtin_frame_address",
+                                          "__builtin_return_address", "__builtin_dwarf_cfa");
+}
+
+const char *library_builtin(const MsvlExpr *call, Name flags)
 {
     if (call->is_implied)
         return call->left->reference.name;
     const Symbol *callee = call_direct_callee(call);
-    if (!callee || callee->is_defined || callee->is_weak)
+    if (!callee || callee->is_defined || callee->is_weak || forbid_builtin(flags, callee->c_name))
         return NULL;
     for (int i = 0; i < COUNT_OF(builtins); i++)
         if (!strcmp(builtins[i].name, symbol_link_name(callee)))

@@ -7,8 +7,16 @@
 
 bool call_returns_twice(const MsvlExpr *expr); /* false for what is no call */
 
-/* The name after `__builtin_` under which gcc may expand this call in place, or NULL. */
-const char *library_builtin(const MsvlExpr *call);
+/* The name after `__builtin_` under which gcc may expand this call in place, or NULL. The
+   flags are those of the caller. */
+const char *library_builtin(const MsvlExpr *call, Name flags);
+
+/* Whether GCC may have replaced calls of the function in some unit before c2m saw them. */
+bool calls_may_be_folded(const MsvlFile *program, Name function);
+
+bool library_forbids_inlining(const Symbol *callee); /* of the function that calls it */
+
+Names split_words(const char *text); /* at spaces */
 
 /* The gcc attribute of a function that the program does not define, or NULL. */
 const char *library_attribute(const Symbol *function);

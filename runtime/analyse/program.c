@@ -181,6 +181,7 @@ static void analyse_call(Analysis *analysis, MsvlExpr *call)
     FOR_EACH (argument, call->arguments)
         analyse_inside(analysis, argument);
 
+    analysis->routine->needs_own_code |= callee && library_forbids_inlining(callee);
     analysis->program->hides_states |= call->is_external && callee && callee->is_defined;
 }
 
@@ -190,6 +191,7 @@ static bool analyse_expr(MsvlExpr *expr, void *context)
     Program *program = analysis->program;
     analysis->routine->weight++;
     analysis->routine->calls_setjmp |= call_returns_twice(expr);
+    analysis->routine->cleanups += expr->kind == MX_INTRINSIC && expr->intrinsic == RT_cleanup_push;
     if (++analysis->depth > MAX_EXPRESSION_DEPTH && !program->too_deep.line)
         program->too_deep = analysis->place;
     switch (expr->kind) {

@@ -22,6 +22,8 @@ struct Routine {
     bool is_concurrent; /* may be called beside another statement */
     bool has_threads;   /* runs statements side by side itself */
     bool calls_setjmp;
+    bool needs_own_code; /* it looks at its frame, or its assembly may define a label */
+    int cleanups;        /* how many calls of c2m_cleanup_push it has */
 };
 
 /* A variable or function outside all functions. */

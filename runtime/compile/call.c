@@ -71,8 +71,35 @@ static void put_callee(Generator *gen, const Call *call)
     }
 }
 
+/* An instruction may need a constant, which a temporary would hide. */
+static Names argument_texts(Generator *gen, const Call *call)
+{
+    Names texts = {0};
+    Buffer *out = gen->out;
+    FOR_EACH (argument, call->expr->arguments) {
+        const Type *type = parameter_at(call, argument_index).type;
+        Buffer text = {0};
+        gen->out = &text;
+        put("(%s", type->kind == TY_POINTER ? "(void *)" : "");
+        if (call->number && !constant_initialiser(gen->program, argument, type))
+            put("c2m_argument%d_%d", call->number, argument_index);
+        else
+            put_cast(gen, argument, type);
+        put(")");
+        PUSH(&permanent, texts, intern(buffer_text(&text)));
+        buffer_release(&text);
+    }
+    gen->out = out;
+    return texts;
+}
+
 static void put_bare_call(Generator *gen, const Call *call)
 {
+    const Symbol *callee = call_direct_callee(call->expr);
+    if (callee && symbol_is_expanded(callee) && !callee->is_defined && gen->body) {
+        put_expanded_call(gen, call->expr, argument_texts(gen, call));
+        return;
+    }
     bool is_cast = call->builtin || call->expr->kind == MX_INTRINSIC;
     if (is_cast)
         put("((%s)", c_type(gen, call->expr->type));
@@ -221,7 +248,7 @@ void put_call(Generator *gen, const MsvlExpr *expr)
 {
     Call call = {.expr = expr};
     if (expr->kind == MX_CALL) {
-        call.builtin = library_builtin(expr);
+        call.builtin = library_builtin(expr, gen->routine ? routine_flags(gen->routine) : "");
         call.type = expr->is_implied ? NULL : call_function_type(expr);
         call.is_indirect = !expr->is_implied && !call_direct_callee(expr);
     }

@@ -4,6 +4,7 @@
 #include "compile/generator.h"
 
 #include "analyse/library.h"
+#include "source/diagnostic.h"
 #include "support/quote.h"
 
 #include <string.h>
@@ -180,6 +181,8 @@ const char *c_variable(Generator *gen, const Symbol *symbol)
 {
     if (map_get(&gen->program->owner_of, symbol)) {
         const char *type = c_type(gen, symbol->type);
+        if (gen->hooks_open && symbol->overlay)
+            map_put(&permanent, &gen->observed, symbol, gen);
         if (!gen->body || !gen->body->is_thread)
             return c_local(gen, symbol);
         return intern_printf("(*(%s%s *)c2m_frame[%s_slot])", type,
@@ -224,9 +227,19 @@ static void define_variable(Generator *gen, CFile *file, Global *global)
     bool is_stored = global->setup.count || (global->initial && !is_static);
 
     gen->out = &placement_of(gen, global)->definition;
+    if (symbol->assembly) {
+        put("%s;\n__asm__(", c_global(gen, global));
+        quote_c(gen->out, symbol->assembly->text, strlen(symbol->assembly->text));
+        put(");\n");
+        return;
+    }
     put("%s", c_global(gen, global));
     if (is_stored && symbol->is_thread_local)
         put(" __attribute__((section(\".tdata\")))");
+    else if (symbol->is_constant && !symbol->section) {
+        put(" C2M_CONSTANT");
+        file->has_constants = true;
+    }
     if (is_static) {
         put(is_oversized(symbol) ? " = {" : " = ");
         put_initialiser(gen, global->initial, symbol->type);
@@ -289,6 +302,41 @@ static void put_label(Generator *gen, Name name)
     put(")");
 }
 
+static void put_attribute(Generator *gen, const char *name, const char *text)
+{
+    put(" __attribute__((%s(", name);
+    quote_c(gen->out, text, strlen(text));
+    put(")))");
+}
+
+/* The assembler gets a section's name as it is. */
+static void put_section(Generator *gen, const Symbol *symbol)
+{
+    for (const char *at = symbol->section; *at; at++)
+        if (!is_letter(*at) && !strchr("0123456789.", *at)) {
+            report_error((Place){.file = gen->program->file->path}, "'%s' is not the name of a section", symbol->section);
+            return;
+        }
+    put_attribute(gen, "section", symbol->section);
+    if (!symbol_is_function(symbol) && !symbol->align) /* a table must get no gaps */
+        put(" __attribute__((aligned(%d)))", type_align(symbol->type));
+    put(" __attribute__((no_reorder))");
+}
+
+static void put_function_attributes(Generator *gen, const Global *global)
+{
+    const Symbol *symbol = global->symbol;
+    const Routine *routine = global->routine;
+    if (symbol->target)
+        put_attribute(gen, "target", symbol->target);
+    if (routine->needs_own_code)
+        put(" __attribute__((noinline, noclone))");
+    else if (symbol->is_inlined && *storage_of(gen, global) && !routine->calls_setjmp && !routine->is_addressed)
+        put(" __attribute__((always_inline))");
+    if (routine->is_addressed && gen->sees_states && !symbol->section)
+        put_attribute(gen, "section", "c2m_functions");
+}
+
 static void declare_global(Generator *gen, const Global *global)
 {
     const Symbol *symbol = global->symbol;
@@ -314,8 +362,12 @@ static void declare_global(Generator *gen, const Global *global)
         put(" __attribute__((weak))");
     if (!global->is_defined && is_function && library_attribute(symbol))
         put(" __attribute__((%s))", library_attribute(symbol));
-    if (global->routine && global->routine->is_addressed && gen->sees_states)
-        put(" __attribute__((section(\"c2m_functions\")))");
+    if (global->is_defined && symbol->is_used)
+        put(" __attribute__((used))");
+    if (global->is_defined && symbol->section)
+        put_section(gen, symbol);
+    if (global->routine)
+        put_function_attributes(gen, global);
     put(";\n");
 }
 
@@ -341,6 +393,8 @@ void file_write_declarations(Generator *gen, CFile *file, Buffer *out)
         FOR_EACH (member, record->members)
             need_type(gen, member->type);
     }
+    if (file->has_constants)
+        put("C2M_PAGES_FOR_CONSTANTS;\n");
     Map is_written = {0};
     FOR_EACH (record, file->records)
         write_record(gen, record, &is_written);

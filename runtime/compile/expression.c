@@ -126,7 +126,7 @@ static void put_read(Generator *gen, const MsvlExpr *lvalue)
     put(")");
 }
 
-static void put_cast(Generator *gen, const MsvlExpr *expr, const Type *type)
+void put_cast(Generator *gen, const MsvlExpr *expr, const Type *type)
 {
     put("((%s)", c_type(gen, type));
     bool is_integer = type_is_integer(expr->type);

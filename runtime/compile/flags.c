@@ -1,10 +1,14 @@
 /* The flags under which gcc gives generated C the meaning of its MSVL. */
 #include "compile/generator.h"
 
+#include "analyse/library.h"
+#include "source/diagnostic.h"
+
 static const char *const program_flags[] = {
     "-fwrapv",
     "-fno-strict-aliasing",
     "-ffp-contract=off",
+    "-flax-vector-conversions", /* a vector of `long long` is one of `long` here */
     "-fno-aggressive-loop-optimizations", /* an array may be longer than its type says */
     "-fno-delete-null-pointer-checks",
     "-fno-isolate-erroneous-paths-dereference", /* a fault stays the signal that it is natively */
@@ -21,10 +25,33 @@ static const struct {
     {"sigaction", {"-fnon-call-exceptions", "-fno-delete-dead-exceptions"}},
 };
 
-Names compiler_flags(const Program *program, Name optimisation)
+Name routine_flags(const Routine *routine)
+{
+    const MsvlFunction *function = routine->function;
+    return function && function->symbol->flags ? function->symbol->flags : intern("-O2");
+}
+
+/* A file must not make gcc load a plugin, or read or write a file of its choice. */
+static bool is_recordable(Name flag)
+{
+    static const char *const starts[] = {"-O", "-m", "-fno-builtin", "-frounding-math",
+                                         "-fsignaling-nans", "-fexceptions", "-fnon-call-exceptions"};
+    for (int i = 0; i < COUNT_OF(starts); i++)
+        if (starts_with(flag, starts[i]))
+            return true;
+    return false;
+}
+
+Names compiler_flags(const Program *program, Name recorded, Name optimisation)
 {
     Names flags = {0};
-    ADD_WORDS(&flags, optimisation ? optimisation : "-O2");
+    FOR_EACH (flag, split_words(recorded)) {
+        if (!is_recordable(flag))
+            report_error((Place){.file = program->file->path}, "c2m does not pass '%s' to gcc", flag);
+        PUSH(&permanent, flags, flag);
+    }
+    if (optimisation)
+        ADD_WORDS(&flags, optimisation);
     add_words(&flags, program_flags);
     for (int i = 0; i < COUNT_OF(flags_for_callers); i++) {
         Name function = intern(flags_for_callers[i].function);

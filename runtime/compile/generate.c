@@ -1,18 +1,10 @@
-/* Turns a program into files of C. Each MSVL function becomes one C function. A large program is
-   cut into several files, so that all cores can compile it, at places where no static function of
-   the C source is called across the cut: gcc can then inline what it did natively. */
+/* Turns a program into C. Each MSVL function becomes one C function. */
 #include "compile/generator.h"
 
 #include "source/diagnostic.h"
-#include "support/process.h"
 #include "support/quote.h"
 
 #include <string.h>
-
-enum {
-    FILE_WEIGHT = 12000, /* nodes; a smaller file would not repay starting gcc */
-    FILES_PER_JOB = 4,
-};
 
 void need_source(Generator *gen, const char *name)
 {
@@ -83,10 +75,41 @@ static void put_signature(Generator *gen, const MsvlFunction *function)
             type->parameters.count - 1);
 }
 
+/* A variable that a hook names keeps its value until the function ends. */
+static bool is_overlaid(Generator *gen, const Symbol *local)
+{
+    return local->overlay >= type_size(local->type) && local->overlay && !local->is_volatile &&
+           !gen->routine->calls_setjmp && !gen->routine->has_threads && !gen->program->history &&
+           !map_get(&gen->observed, local);
+}
+
+/* The locals of C's separate blocks share one array. Their names are macros. */
+static void declare_overlay(Generator *gen, const MsvlFunction *function)
+{
+    int64_t size = 0;
+    int align = 16;
+    FOR_EACH (local, function->locals)
+        if (is_overlaid(gen, local)) {
+            int own = local->align ? local->align : type_align(local->type);
+            size = local->overlay > size ? local->overlay : size;
+            align = own > align ? own : align;
+        }
+    size = round_up(size, align);
+    if (size)
+        put("char c2m_overlay[%lld] __attribute__((aligned(%d)));\n", (long long)size, align);
+    FOR_EACH (local, function->locals)
+        if (is_overlaid(gen, local))
+            put("#define %s (*(%s *)(c2m_overlay + %lld))\n", c_local(gen, local),
+                c_type(gen, local->type), (long long)(size - local->overlay));
+}
+
 static void declare_variables(Generator *gen, const MsvlFunction *function)
 {
     const Parameters *parameters = &function->symbol->type->parameters;
+    declare_overlay(gen, function);
     FOR_EACH (variable, function_variables(function)) {
+        if (is_overlaid(gen, variable))
+            continue;
         bool is_parameter = variable_index < parameters->count;
         Passing passing = is_parameter ? parameters->items[variable_index].passing : PASS_PLAIN;
         if (passing == PASS_RESULT)
@@ -125,29 +148,23 @@ static void put_return(Generator *gen, const MsvlFunction *function)
         put("return %s;\n", c_local(gen, function->result));
 }
 
-static void write_routine(Generator *gen, const Routine *routine)
+static void write_body(Generator *gen, const Routine *routine, Buffer *text)
 {
     const MsvlFunction *function = routine->function;
-    Buffer text = {0};
     Body body;
-    gen->routine = routine;
-    gen->numbers = 0; /* so an edit of one function leaves the other files in the cache */
     body_open(gen, &body, false, routine->is_concurrent);
-    gen->out = &text;
-    if (function)
-        put_signature(gen, function);
-    else
-        put("int main(void)\n");
-    put("{\n");
-    if (function)
-        declare_variables(gen, function);
+    gen->out = text;
     if (routine->has_threads)
         declare_frame(gen, routine);
+    if (routine->cleanups)
+        put("C2M_CLEANUPS(%d);\n", routine->cleanups);
+    if (!function)
+        put("c2m_protect_constants();\n");
     HOOK(enter, function);
 
     gen->out = &body.flow.text;
     lower(gen, routine->body, (Rest){.ending = ENDS_FREELY});
-    body_close(gen, &body, &text);
+    body_close(gen, &body, text);
 
     HOOK(leave, function);
     if (function)
@@ -156,10 +173,30 @@ static void write_routine(Generator *gen, const Routine *routine)
         put_state(gen, NULL);
     HOOK(left, function);
     put_return(gen, function);
-    put("}\n\n");
-    buffer_add(&gen->file->code, text.bytes, text.length);
-    buffer_release(&text);
     gen->body = NULL;
+}
+
+/* The body is made first, since the declarations depend on what its hooks name. */
+static void write_routine(Generator *gen, const Routine *routine)
+{
+    const MsvlFunction *function = routine->function;
+    Buffer body = {0};
+    gen->routine = routine;
+    gen->numbers = 0; /* so an edit of one function leaves the other files in the cache */
+    write_body(gen, routine, &body);
+    gen->out = &gen->file->code;
+    if (function) {
+        put_signature(gen, function);
+        put("{\n");
+        declare_variables(gen, function);
+    } else {
+        put("int main(void)\n{\n");
+    }
+    put("%s}\n\n", buffer_text(&body));
+    buffer_release(&body);
+    FOR_EACH (variable, function_variables(function))
+        if (is_overlaid(gen, variable))
+            put("#undef %s\n", c_local(gen, variable));
 }
 
 /* The scheduler calls this when all threads are about to leave a state. */
@@ -176,56 +213,12 @@ static void write_tick(Generator *gen)
     need_source(gen, "coroutine.c");
 }
 
-/* For each routine, the last one that a static call joins to it or to one before it. */
-static int *find_reach(const Program *program)
-{
-    int *reach = NEW_ARRAY(&permanent, int, program->routines.count);
-    FOR_EACH (routine, program->routines) {
-        FOR_EACH (other, routine->mentioned) {
-            bool is_before = other->index < routine->index;
-            int first = is_before ? other->index : routine->index;
-            int last = is_before ? routine->index : other->index;
-            if (routine->function && other->function->symbol->linkage == LINK_INTERNAL &&
-                last > reach[first])
-                reach[first] = last;
-        }
-    }
-    for (int i = 1; i < program->routines.count; i++)
-        reach[i] = reach[i] > reach[i - 1] ? reach[i] : reach[i - 1];
-    return reach;
-}
-
-typedef VEC(CFile *) CFiles;
-
-static CFiles divide(Generator *gen, Program *program, int jobs, CFile **file_of)
-{
-    long total = 0, weight = 0;
-    FOR_EACH (routine, program->routines)
-        total += routine->function ? routine->weight : 0;
-    long share = jobs > 1 ? total / (jobs * FILES_PER_JOB) : total;
-    share = share > FILE_WEIGHT ? share : FILE_WEIGHT;
-
-    const int *reach = find_reach(program);
-    CFiles files = {0};
-    FOR_EACH (routine, program->routines) {
-        int index = routine->index;
-        if (!index || (routine->function && weight > share &&
-                       (reach[index - 1] < index || weight > 3 * share))) {
-            PUSH(&permanent, files, NEW(&permanent, CFile));
-            weight = 0;
-        }
-        weight += routine->weight;
-        file_of[index] = LAST(files);
-        if (routine->function)
-            file_claim(gen, LAST(files), program_global(program, routine->function->symbol));
-    }
-    return files;
-}
-
 static Buffer assemble(Generator *gen, CFile *file, const char *head)
 {
     Buffer text = {0};
     buffer_printf(&text, "#include \"generated.h\"\n%s\n", head);
+    if (file->has_intrinsics)
+        buffer_puts(&text, "#include <x86intrin.h>\n");
     file_write_declarations(gen, file, &text);
     if (file->startup.length)
         buffer_printf(&text,
@@ -241,6 +234,7 @@ CProgram compile_program(const CompileRequest *request)
 {
     Program *program = request->program;
     const Hooks *hooks = request->hooks;
+    int errors_before = error_count();
     if (program->too_deep.line) {
         report_error(program->too_deep, "an expression here nests more than %d levels deep",
                      MAX_EXPRESSION_DEPTH);
@@ -254,7 +248,7 @@ CProgram compile_program(const CompileRequest *request)
         need_source(gen, source);
 
     CFile **file_of = NEW_ARRAY(&permanent, CFile *, program->routines.count);
-    CFiles files = divide(gen, program, count_processors(), file_of);
+    CFiles files = divide(gen, file_of);
     Buffer head = {0};
     if (gen->hooks.head)
         gen->hooks.head(gen->hooks.context, &head, gen);
@@ -271,16 +265,20 @@ CProgram compile_program(const CompileRequest *request)
     if (gen->hooks.tail)
         gen->hooks.tail(gen->hooks.context, &gen->file->code);
     FOR_EACH (global, program->globals)
-        if (!global->routine && global_is_exported(gen, global))
+        if (!global->routine && global->is_defined &&
+            (global_is_exported(gen, global) || global->symbol->is_used))
             file_claim(gen, LAST(files), global);
 
     FOR_EACH (file, files)
         file_define_variables(gen, file);
     CProgram result = {program, .library_sources = gen->sources};
-    Names flags = compiler_flags(program, request->optimisation);
-    FOR_EACH (file, files)
+    FOR_EACH (file, files) {
+        Names flags = compiler_flags(program, file->flags, request->optimisation);
         PUSH(&permanent, result.files, ((CSource){assemble(gen, file, buffer_text(&head)), flags}));
+    }
     buffer_release(&head);
+    if (error_count() > errors_before)
+        result.files.count = 0;
     return result;
 }
 

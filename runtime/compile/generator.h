@@ -12,7 +12,12 @@ typedef struct CFile {
     VEC(Global *) used;
     VEC(const Record *) records;
     Map seen; /* those globals and records */
+    Name flags; /* as its functions have them */
+    long weight;
+    bool has_intrinsics, has_constants;
 } CFile;
+
+typedef VEC(CFile *) CFiles;
 
 /* A set of Program.contended, by index modulo 64. */
 typedef uint64_t Mask;
@@ -44,6 +49,8 @@ struct Generator {
     bool sees_states; /* hooks or the count of states need each step */
     Names sources;    /* of the runtime library */
     Map names, taken_names, type_names, placements;
+    Map observed; /* the locals that hooks name */
+    int hooks_open;
     int numbers, threads; /* the last number given to a temporary, and to a thread */
     Mask calls_mask;
     bool knows_calls_mask;
@@ -64,7 +71,7 @@ struct Generator {
 #define put(...) buffer_printf(gen->out, __VA_ARGS__)
 
 #define HOOK(name, ...)                                                                            \
-    (gen->hooks.name ? gen->hooks.name(gen->hooks.context, gen->out, __VA_ARGS__) : (void)0)
+    (gen->hooks.name ? (gen->hooks_open++, gen->hooks.name(gen->hooks.context, gen->out, __VA_ARGS__), (void)gen->hooks_open--) : (void)0)
 
 /* generate.c */
 void need_source(Generator *gen, const char *name);
@@ -72,8 +79,15 @@ void body_open(Generator *gen, Body *body, bool is_thread, bool is_concurrent);
 void body_close(Generator *gen, Body *body, Buffer *into);
 void put_place(Generator *gen, const MsvlStmt *stmt); /* as a C string */
 
+/* divide.c. Also gives the file of each routine, by its index. */
+CFiles divide(Generator *gen, CFile **file_of);
+
 /* flags.c */
-Names compiler_flags(const Program *program, Name optimisation);
+Name routine_flags(const Routine *routine);
+Names compiler_flags(const Program *program, Name flags, Name optimisation);
+
+/* native.c. `arguments` are C text, and a `value` or `result` argument is still a pointer. */
+void put_expanded_call(Generator *gen, const MsvlExpr *call, Names arguments);
 
 /* declare.c */
 const char *c_type(Generator *gen,
@@ -92,6 +106,7 @@ void file_write_declarations(Generator *gen, CFile *file, Buffer *out);
 
 /* expression.c */
 void put_value(Generator *gen, const MsvlExpr *expr);
+void put_cast(Generator *gen, const MsvlExpr *expr, const Type *type);
 void put_converted(Generator *gen, const MsvlExpr *expr, const Type *type);
 void put_lvalue(Generator *gen, const MsvlExpr *lvalue);
 void put_initialiser(Generator *gen, const MsvlExpr *expr, const Type *type);

@@ -8,6 +8,19 @@
 
 #define c2m_room(variable) c2m_room_##variable
 
+#define c2m_vector(T, size) __typeof__(T __attribute__((vector_size(size))))
+#define c2m_reinterpret(T, value)                                                                  \
+    ({                                                                                             \
+        __auto_type c2m_bytes = (value);                                                           \
+        c2m_load(T, &c2m_bytes);                                                                   \
+    })
+
+/* Some constants are completed at the start, so all are made read-only after that. Each file gives
+   its own whole pages. */
+#define C2M_CONSTANT __attribute__((section("c2m_constants")))
+#define C2M_PAGES_FOR_CONSTANTS                                                                    \
+    __asm__(".pushsection c2m_constants,\"aw\"; .subsection 1; .balign 4096; .popsection")
+
 /* A type that may lie at any address. */
 #define c2m_unaligned(T) __typeof__(__typeof__(T) __attribute__((aligned(1))))
 

@@ -83,6 +83,30 @@ __attribute__((noinline, noreturn, unused)) static void c2m_builtin_longjmp(void
     __builtin_longjmp(buffer, 1);
 }
 
+/* The cleanups that are open in a function, by their depth, for when its frame is unwound. Entry 0
+   holds their number. A function that returns has closed them all. */
+struct c2m_cleanup {
+    void (*action)(void *);
+    union {
+        void *variable;
+        long count;
+    };
+};
+
+static inline void c2m_unwind(void *entries)
+{
+    struct c2m_cleanup *open = entries;
+    for (long i = open->count; i > 0; i--)
+        if (open[i].action)
+            open[i].action(open[i].variable);
+}
+
+#define C2M_CLEANUPS(most)                                                                         \
+    struct c2m_cleanup c2m_cleanups[(most) + 1] __attribute__((cleanup(c2m_unwind))) = {0}
+#define c2m_cleanup_push(depth, function, address)                                                 \
+    (c2m_cleanups[c2m_cleanups->count = (depth) + 1] = (struct c2m_cleanup){function, {address}})
+#define c2m_cleanup_pop(depth) (c2m_cleanups[(depth) + 1].action = 0, c2m_cleanups->count = (depth))
+
 #define c2m_trap __builtin_trap
 #define c2m_unreachable __builtin_trap /* a crash is better than a run that means nothing */
 

@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 int c2m_argument_count;
@@ -23,6 +24,14 @@ static void keep_arguments(int count, char **arguments, char **environment)
     c2m_environment = environment;
 }
 C2M_AT_START(keep_arguments);
+
+void c2m_protect_constants(void)
+{
+    extern char start[] __asm__("__start_c2m_constants") __attribute__((weak));
+    extern char stop[] __asm__("__stop_c2m_constants") __attribute__((weak));
+    if (start)
+        mprotect(start, (uintptr_t)stop - (uintptr_t)start, PROT_READ);
+}
 
 __attribute__((weak)) int c2m_choose(int branches, int line)
 {

@@ -9,6 +9,8 @@ typedef __SIZE_TYPE__ c2m_size;
 #define C2M_AT_START(function)                                                                     \
     __attribute__((section(".preinit_array"), used)) static void *function##_entry = function
 
+void c2m_protect_constants(void);
+
 extern int c2m_status; /* with which the top-level statement ends */
 
 /* Above zero inside an external call that hides its states. */

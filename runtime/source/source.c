@@ -2,6 +2,8 @@
    that a program prints its strings as they were saved. */
 #include "source/source.h"
 
+#include "support/file.h"
+
 #include "support/arena.h"
 #include "support/quote.h"
 
@@ -133,6 +135,7 @@ static const char *load_descriptor(int descriptor, Buffer *bytes)
 
 const char *load_source(const char *path, Source *source)
 {
+    file_note_read(path);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return strerror(errno);

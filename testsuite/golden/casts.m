@@ -3,6 +3,7 @@
 //@ object "casts.o"
 //@ directory "."
 //@ file casts.c "casts.c"
+//@ flags "-O0"
 function widths(unsigned char a,unsigned char b,int i,unsigned int u,char c,float f,long RValue) {  //@ casts.c:1
   frame(sum) and (
     long sum<==(int)a+b and skip;  //@ casts.c:3

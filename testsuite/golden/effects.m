@@ -3,6 +3,7 @@
 //@ object "effects.o"
 //@ directory "."
 //@ file effects.c "effects.c"
+//@ flags "-O0"
 //@ rewrote "compound assignment" 1
 //@ rewrote "chained assignment" 1
 //@ rewrote "const qualifier" 1

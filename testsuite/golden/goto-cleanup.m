@@ -3,6 +3,7 @@
 //@ object "goto-cleanup.o"
 //@ directory "."
 //@ file goto-cleanup.c "goto-cleanup.c"
+//@ flags "-O0"
 //@ rewrote "goto statement" 2
 //@ rewrote "const qualifier" 1
 //@ rewrote "declaration after a statement" 1

@@ -3,6 +3,7 @@
 //@ object "goto-loops.o"
 //@ directory "."
 //@ file goto-loops.c "goto-loops.c"
+//@ flags "-O0"
 //@ rewrote "goto statement" 2
 //@ rewrote "compound assignment" 1
 function halve(int n,int RValue) {  //@ goto-loops.c:1

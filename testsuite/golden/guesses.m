@@ -3,6 +3,7 @@
 //@ object "guesses.o"
 //@ directory "."
 //@ file guesses.c "guesses.c"
+//@ flags "-O2"
 //@ rewrote "extern variable" 1
 //@ rewrote "inline function" 1
 //@ rewrote "address of a label" 1

@@ -3,6 +3,7 @@
 //@ object "own-library.o"
 //@ directory "."
 //@ file own-library.c "own-library.c"
+//@ flags "-O2"
 //@ rewrote "const qualifier" 2
 //@ rewrote "assignment inside an expression" 1
 //@ rewrote "variadic function" 2

@@ -3,6 +3,7 @@
 //@ object "paper-statements.o"
 //@ directory "."
 //@ file paper-statements.c "paper-statements.c"
+//@ flags "-O0"
 //@ library function puts(/*@ ... */ int RVal)
 int grid[2][3]<=={{1,2,3},{4,5,6}} and skip;  //@ paper-statements.c:3
 function search(int wanted,int RVal) {  //@ paper-statements.c:5

@@ -3,6 +3,7 @@
 //@ object "struct-values.o"
 //@ directory "."
 //@ file struct-values.c "struct-values.c"
+//@ flags "-O0"
 //@ rewrote "struct assignment" 1
 //@ rewrote "struct initialiser" 1
 struct point {

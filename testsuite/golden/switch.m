@@ -3,6 +3,7 @@
 //@ object "switch.o"
 //@ directory "."
 //@ file switch.c "switch.c"
+//@ flags "-O0"
 //@ rewrote "compound assignment" 2
 function chain(int n,int RValue) {  //@ switch.c:1
   frame(return) and (

@@ -3,6 +3,7 @@
 //@ object "views.o"
 //@ directory "."
 //@ file views.c "views.c"
+//@ flags "-O0"
 //@ rewrote "union" 1
 //@ rewrote "bit-field" 2
 struct flags {
