@@ -52,8 +52,8 @@ def test_sanitizer_checks_stay_out(flags):
 @pytest.mark.parametrize("text, plugin, status, said", [
     ("int f(int a, int b) { return a / b; }", ["strict"], 0, None),
     ("void f(void) { again: goto again; }", ["strict"], 1, "error: not Xd-C"),
-    ('void f(void) { __asm__("rdtsc"); }', [], 0, "warning: not Xd-C"),
-    ('void f(void) { __asm__("rdtsc"); }', ["werror"], 1, "error: not Xd-C"),
+    ('void f(void) { __builtin_apply_args(); }', [], 0, "warning: not Xd-C"),
+    ('void f(void) { __builtin_apply_args(); }', ["werror"], 1, "error: not Xd-C"),
     ("#warning look", [], 0, "warning: #warning look"),
     ("int x = missing;", [], 1, "error:"),
     ('#include "missing.h"', [], 1, "error:"),

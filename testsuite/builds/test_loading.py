@@ -4,7 +4,7 @@ import shutil
 import pytest
 from harness import CC, PLUGIN, gcc, plugin_flags, run, write
 
-REJECTED = 'int fine(void) { return 1; }\nvoid tick(void)\n{\n    __asm__("rdtsc");\n}\n'
+REJECTED = 'int fine(void) { return 1; }\nvoid tick(void)\n{\n    __builtin_apply_args();\n}\n'
 
 
 @pytest.fixture(autouse=True)

@@ -147,7 +147,7 @@ def test_unwritable_folder_is_an_error(out, cause):
     ('#include "missing.h"', [], []),
     ("int f(void) { int unused; return 0; }", ["-Wall", "-Werror"], []),
     ('void g(void) __attribute__((error("late"))); void f(void) { g(); }', [], []),
-    ('void f(void) { __asm__("rdtsc"); }', [], ["werror"]),
+    ('void f(void) { __builtin_apply_args(); }', [], ["werror"]),
     ("void f(void) { again: goto again; }", [], ["strict"]),
 ])
 def test_failed_recompile_leaves_no_unit(text, flags, plugin):
@@ -158,7 +158,7 @@ def test_failed_recompile_leaves_no_unit(text, flags, plugin):
 
 def test_rejected_recompile_is_not_linked():
     gcc("-c", define("u.c", "main"), out="msvl")
-    gcc("-c", write(Path("u.c"), 'int main(void) { __asm__("rdtsc"); }\n'), out="msvl")
+    gcc("-c", write(Path("u.c"), 'int main(void) { __builtin_apply_args(); }\n'), out="msvl")
     assert "u.c:1" in c2m("link", "msvl", "-o", "program.m", status=2).stderr
 
 

@@ -1,3 +1,4 @@
+/* flags: -latomic */
 /* Intrinsics, dispatch on the processor, atomic reals, and the loader's tables. */
 #include <nmmintrin.h>
 #include <pthread.h>
