@@ -68,6 +68,7 @@ static Names property_words(Names texts)
 }
 
 Names command_line;
+static const Module *native_program; /* among the inputs */
 
 LinkRequest link_request(const Inputs *inputs, const Options *options)
 {
@@ -111,6 +112,7 @@ MsvlFile *load_unchecked(const Options *options, LoadRequest request, bool *is_n
     Inputs inputs;
     if (!inputs_read(&inputs, options))
         return NULL;
+    native_program = inputs.program;
     *is_new = !inputs.programs.count;
     LinkRequest link = link_request(&inputs, options);
     link.wanted = property_words(request.properties);
@@ -154,6 +156,8 @@ MsvlFile *load_program(const Options *options)
 
 static Name program_name(const Options *options)
 {
+    if (native_program)
+        return native_program->path;
     const char *name = options->main ? options->main : options->inputs.items[0];
     size_t length = strlen(name);
     while (length > 1 && name[length - 1] == '/')

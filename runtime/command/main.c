@@ -17,6 +17,8 @@ static int run_command(void *context)
     if (!outputs_declare(outputs, COUNT_OF(outputs)))
         return STATUS_ERROR;
     file_note_read("/dev/stdin");
+    FOR_EACH (argument, options->arguments)
+        file_note_read(argument);
     if (!path_absolute(".")) {
         report_error(NOWHERE, "cannot find the current folder: %s", strerror(errno));
         return STATUS_ERROR;

@@ -57,6 +57,8 @@ static void apply(LinkOptions *options, Effect effect, Name name, Name value)
         return;
     }
     options->exports_all |= effect == EXPORTS_ALL;
+    if (strcmp(name, "u") == 0) /* with its value, it could spell another option */
+        name = "undefined";
     if (effect == KEEPS)
         PUSH(&permanent, options->kept, value);
     else if (effect == DEFINES && strchr(value, '='))

@@ -501,8 +501,11 @@ static void warn_of_doubts(const Selection *selection)
         const Definition *constructor = stray_constructor(linker, unit);
         if (constructor)
             report_warning(definition_place(constructor),
-                           "'%s' will not run, as nothing refers to its unit; name %s to add it",
-                           constructor->global.symbol->c_name, unit->file->path);
+                           "'%s' %s, as nothing refers to its unit; name %s to add it",
+                           constructor->global.symbol->c_name,
+                           symbol_is_function(constructor->global.symbol) ? "will not run"
+                                                                          : "is left out",
+                           unit->file->path);
         else if (unit->is_taken && !unit->module)
             warn_of_variant(linker, unit);
     }

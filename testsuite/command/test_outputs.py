@@ -31,7 +31,9 @@ def test_units_and_their_sources_are_inputs(victim):
 def test_properties_headers_and_libraries_are_inputs():
     write(Path("p.pptl"), "alw(x < 5)\n")
     assert_refused("p.pptl", "verify", "m", "-p", "p.pptl", "--sarif", "p.pptl")
-    write(Path("hand.m"), "empty")
+    assert_refused("p.pptl", "run", "m", "--trace", "p.pptl", "--", "p.pptl")
+    write(Path("hand.m"), 'include "part.m";\nempty')
+    assert_refused(write(Path("part.m"), "int n and skip;\n"), "link", "hand.m", "-o", "part.m")
     assert_refused("a.h", "link", "hand.m", "--header", "a.h", "-o", "a.h")
     run(CC, "-c", "-xc", "/dev/null", "-o", "none.o")
     run("ar", "rcs", "libnone.a", "none.o")

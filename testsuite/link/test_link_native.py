@@ -154,3 +154,13 @@ def test_one_cause_gives_one_error_and_the_command_that_mends_it():
         assert errors.count("error:") == 1
         arguments = shlex.split(errors.splitlines()[-1].partition("try:")[2])[1:]
     c2m(*arguments, status=30)
+
+
+def test_libtools_wrapper_stands_for_its_program():
+    compile_all(HERE, {"main.c": "int value(void); char *strrchr(const char *, int); int main("
+                       "int n, char **v) { return value() + (strrchr(v[0], 'p')[1] == 'r'); }"})
+    run("libtool", "--tag=CC", "--mode=compile", CC, "-c",
+        write(Path("v.c"), "int value(void) { return 6; }"))
+    for words in "v.lo -rpath /nowhere -o libv.la", "main.o libv.la -o prog":
+        run("libtool", "--tag=CC", "--mode=link", CC, *words.split())
+    run_msvl(HERE, "out", "prog", status=7)

@@ -1,7 +1,6 @@
 /* The plugin rejects this, so a probe that it does not leave alone fails under `werror`. */
 int main(void)
 {
-    unsigned low, high;
-    __asm__ volatile("rdtsc" : "=a"(low), "=d"(high));
+    __builtin_apply_args();
     return 0;
 }
