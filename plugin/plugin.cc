@@ -132,7 +132,7 @@ static void on_precompiled_header(void)
 static void listen_to_front_end(void)
 {
     forms_start_unit(arguments.strict ? report_form : NULL);
-    import_start_unit();
+    import_start_unit(arguments.strict);
     register_callback(plugin_name, PLUGIN_PRE_GENERICIZE, on_function, NULL);
     register_callback(plugin_name, PLUGIN_FINISH_DECL, on_declaration, NULL);
     register_callback(plugin_name, PLUGIN_FINISH_TYPE, on_type, NULL);

@@ -57,6 +57,8 @@ static Expr *by_library(tree call, Intrinsic intrinsic)
         arguments[i] = argument(call, i);
     if (intrinsic == RT_va_start && !stdarg_p(TREE_TYPE(importer.function)))
         reject("va_start in a function that is not variadic");
+    if (intrinsic == RT_va_start && !DECL_ARGUMENTS(importer.function))
+        reject("va_start in a function that has no named parameter");
     importer.has_alloca |= intrinsic == RT_alloca;
     current_function->calls_setjmp |= intrinsic == RT_builtin_setjmp;
     return ir_intrinsic(intrinsic, arguments);
@@ -160,7 +162,8 @@ Expr *import_builtin(tree call, tree callee)
     if (DECL_INITIAL(callee) && !DECL_IN_SYSTEM_HEADER(callee)) /* the user's own */
         return NULL;
     if (looks_at_frame(callee) && call_expr_nargs(call) &&
-        INTEGRAL_TYPE_P(TREE_TYPE(CALL_EXPR_ARG(call, 0))) && !integer_zerop(CALL_EXPR_ARG(call, 0)))
+        INTEGRAL_TYPE_P(TREE_TYPE(CALL_EXPR_ARG(call, 0))) &&
+        !integer_zerop(CALL_EXPR_ARG(call, 0)))
         reject("'%s' of a caller's frame", name);
     if (is_expanded_by_gcc(callee) || strcmp(name, "__atomic_feraiseexcept") == 0)
         return NULL;

@@ -37,6 +37,9 @@ static Expr *import_internal_call(tree call)
         return import_overflow(call, RT_mul_overflow);
     case IFN_VEC_CONVERT:
         return import_vector_conversion(TREE_TYPE(call), CALL_EXPR_ARG(call, 0));
+#if GCC_MAJOR >= 13
+    case IFN_ASSUME: /* its condition is not evaluated */
+#endif
     case IFN_FALLTHROUGH:
     case IFN_UBSAN_BOUNDS:
     case IFN_UBSAN_NULL:
@@ -73,6 +76,8 @@ static Expr *import_frame_call(tree call, tree callee)
     }
     if (!(flags_from_decl_or_type(callee) & ECF_RETURNS_TWICE))
         return NULL;
+    if (!strstr(name, "setjmp") || strstr(name, "cancel"))
+        note_native_code(intern_printf("a call of '%s', which returns twice", name_of(callee)));
     if (strcmp(name, "__sigsetjmp_cancel") == 0) /* pthread_cleanup_push's name for it */
         name = "sigsetjmp";
     current_function->calls_setjmp = true;
@@ -129,15 +134,23 @@ static Expr *import_plain_call(tree call)
                    arguments);
 }
 
+static void check_expanded_call(tree call, Name name)
+{
+    note_native_code(intern_printf("the built-in function '%s'", name));
+    bool has_types = has_arithmetic(TREE_TYPE(call));
+    for (int i = 0; i < call_expr_nargs(call); i++)
+        has_types &= has_arithmetic(TREE_TYPE(CALL_EXPR_ARG(call, i)));
+    if (!has_types)
+        reject("'%s', which takes or gives a floating type that MSVL lacks", name);
+}
+
 Expr *import_call(tree call)
 {
     if (!CALL_EXPR_FN(call))
         return import_internal_call(call);
     tree callee = get_callee_fndecl(call);
     if (callee && is_expanded_by_gcc(callee))
-        for (int i = -1; i < call_expr_nargs(call); i++)
-            if (!has_arithmetic(TREE_TYPE(i < 0 ? call : CALL_EXPR_ARG(call, i))))
-                reject("'%s', which takes or gives a floating type that MSVL lacks", name_of(callee));
+        check_expanded_call(call, name_of(callee));
     Expr *result = callee && fndecl_built_in_p(callee) ? import_builtin(call, callee) : NULL;
     if (!result && callee)
         result = import_frame_call(call, callee);

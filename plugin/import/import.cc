@@ -23,6 +23,7 @@ static Map definition_of;
 static VEC(tree) file_variables; /* symbol.cc keeps them from the collector */
 static VEC(tree) redirected_functions;
 static Symbols kept_constants;
+static bool is_strict;
 static jmp_buf abandon_definition;
 static const char *abandon_reason;
 
@@ -119,7 +120,8 @@ bool is_named_constant(tree variable)
 {
     tree type = TREE_TYPE(variable), initial = DECL_INITIAL(variable);
     return TREE_READONLY(variable) && TREE_USED(variable) && !DECL_ARTIFICIAL(variable) &&
-           !DECL_IN_SYSTEM_HEADER(variable) && !AGGREGATE_TYPE_P(type) && has_arithmetic(type) && initial;
+           !DECL_IN_SYSTEM_HEADER(variable) && !AGGREGATE_TYPE_P(type) && has_arithmetic(type) &&
+           initial;
 }
 
 void keep_constant(tree variable)
@@ -193,8 +195,15 @@ static void translate_function(tree declaration)
     define_function(current_function);
 }
 
-void import_start_unit(void)
+void note_native_code(const char *what)
 {
+    if (is_strict)
+        reject("%s", what);
+}
+
+void import_start_unit(bool strict)
+{
+    is_strict = strict;
     start_symbols();
 }
 
@@ -271,7 +280,9 @@ static location_t start_of_source(void)
 
 void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
 {
-    if (const char *obstacle = obstacle_in_options()) {
+    const char *obstacle =
+        is_strict && symtab->first_asm_symbol() ? "assembly at file scope" : obstacle_in_options();
+    if (obstacle) {
         location_t start = start_of_source();
         unit->rejection = new_rejection(start, obstacle);
         PrgmTr(unit, MsvlGlobals{}, Symbols{}, Symbols{});
@@ -293,6 +304,7 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
     finish_assembly();
     Symbols named = {};
     define_aliases(&named);
+    define_default_versions(&named);
 
     MsvlGlobals translations = {};
     for (int i = 0; i < definitions.count; i++) { /* those at file scope first */

@@ -10,7 +10,7 @@ extern "C" {
    uses and nothing can link to are dropped in silence. `symbol` is NULL for the whole unit. */
 typedef void RejectionHandler(const Symbol *symbol, location_t where, const char *reason);
 
-void import_start_unit(void);
+void import_start_unit(bool strict);
 void import_function(tree function);       /* at PLUGIN_PRE_GENERICIZE */
 void import_declaration(tree declaration); /* at PLUGIN_FINISH_DECL */
 void import_finished_type(tree type);      /* at PLUGIN_FINISH_TYPE */

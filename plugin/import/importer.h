@@ -57,6 +57,7 @@ static inline bool has_variable_size(const_tree type)
 void define_function(Function *function);
 void define_variable(Symbol *symbol, tree initial);
 void note_redirected_call(tree callee);
+void note_native_code(const char *what); /* which `strict` rejects */
 bool is_defined_here(const Symbol *symbol);
 bool is_named_constant(tree variable); /* the optimiser replaces its uses by its value */
 void keep_constant(tree variable);     /* in the unit, for properties to name */
@@ -64,7 +65,7 @@ void keep_constant(tree variable);     /* in the unit, for properties to name */
 /* options.cc */
 const char *obstacle_in_options(void); /* why they leave the unit no right translation, or NULL */
 void import_function_options(Symbol *symbol, tree function); /* after its body */
-bool must_be_cleared(tree variable); /* a local that has no initialiser */
+bool must_be_cleared(tree variable);                         /* a local that has no initialiser */
 
 /* assembly.cc */
 void import_asm(tree stmt, Block *out);
@@ -74,7 +75,7 @@ void finish_assembly(void);          /* marks the symbols that assembly names */
 
 /* sections.cc */
 void import_section(Symbol *symbol, tree declaration);
-bool is_kept_by_gcc(tree declaration); /* in a section of its own, though nothing may name it */
+bool is_kept_by_gcc(tree declaration);    /* in a section of its own, though nothing may name it */
 void define_startup_calls(tree variable); /* for an entry of .init_array and the like */
 
 /* enum.cc */
@@ -105,6 +106,7 @@ void note_pointer_to(tree function);
 void check_attributes(tree attributes);
 void start_symbols(void);
 void finish_symbols(void);
+void define_default_versions(Symbols *named);
 
 /* constant.cc */
 Expr *import_constant(tree constant);

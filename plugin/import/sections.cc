@@ -44,6 +44,7 @@ void import_section(Symbol *symbol, tree declaration)
     const char *section = section_of(declaration);
     if (!section || is_ordinary(section))
         return;
+    note_native_code(intern_printf("a definition in the section '%s'", section));
     symbol->is_used = is_kept_by_gcc(declaration);
     if (priority_of(section) && VAR_P(declaration) && DECL_FILE_SCOPE_P(declaration))
         return;

@@ -57,13 +57,11 @@ static void import_local(tree declaration, Block *out)
         return;
     Expr *variable = import_variable(declaration);
     if (has_variable_size(type)) {
-        if (DECL_INITIAL(declaration))
-            reject("an initialiser for an object of variable size");
         importer.has_vla = true;
         Expr *space =
             stack_space(import_expr(TYPE_SIZE_UNIT(type)), (int)DECL_ALIGN_UNIT(declaration));
         emit_with(out, S_EVALUATE, ir_assign(ir_address(variable), space));
-        if (must_be_cleared(declaration))
+        if (DECL_INITIAL(declaration) || must_be_cleared(declaration)) /* C23 allows only {} */
             emit_with(out, S_EVALUATE,
                       implied_call(ir_address(variable), NULL, import_expr(TYPE_SIZE_UNIT(type))));
     } else if (DECL_INITIAL(declaration) || must_be_cleared(declaration)) {

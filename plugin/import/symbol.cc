@@ -14,7 +14,7 @@ static VEC(Global *) globals;
 static Map global_by_key, global_by_name;
 
 /* Attributes that change nothing that MSVL could show, or that GCC has already put into the tree.
-   `alias`, `weakref`, `constructor` and `destructor` are translated. */
+   docs/gcc-options.md says which of them are translated. */
 static const char *const known_attributes[] = {
     "access",
     "alias",
@@ -89,6 +89,7 @@ static const char *const known_attributes[] = {
     "sentinel",
     "simd",
     "stack_protect",
+    "symver",
     "sysv_abi",
     "sysv_abi va_list",
     "tainted_args",
@@ -242,7 +243,7 @@ static void import_storage(Symbol *symbol, tree declaration, Type *type)
     symbol->is_thread_local = DECL_THREAD_LOCAL_P(declaration);
     symbol->is_constant = TREE_READONLY(declaration) && !TREE_THIS_VOLATILE(declaration) &&
                           !DECL_EXTERNAL(declaration) && !symbol->is_thread_local &&
-                          DECL_INITIAL(declaration);
+                          DECL_INITIAL(declaration) && !DECL_SECTION_NAME(declaration);
     tree size = DECL_SIZE_UNIT(declaration);
     if (size && tree_fits_shwi_p(size) && tree_to_shwi(size) > type_size(type))
         symbol->size = tree_to_shwi(size);
@@ -339,6 +340,24 @@ static void keep_declarations(void *, void *)
 void start_symbols(void)
 {
     register_callback("c2m", PLUGIN_GGC_MARKING, keep_declarations, NULL);
+}
+
+/* `symver("name@@VERSION")` defines `name`. The other versions serve only older programs. */
+void define_default_versions(Symbols *named)
+{
+    FOR_EACH (global, globals)
+        for (tree each = DECL_ATTRIBUTES(global->declaration);
+             (each = lookup_attribute("symver", each)); each = TREE_CHAIN(each))
+            for (tree word = TREE_VALUE(each); word; word = TREE_CHAIN(word)) {
+                const char *text = TREE_STRING_POINTER(TREE_VALUE(word)), *end = strstr(text, "@@");
+                Name name = end ? intern_bytes(text, end - text) : NULL;
+                Symbol *alias = name ? global_named(name) : NULL;
+                if (!name || (alias && is_defined_here(alias)))
+                    continue;
+                alias = alias ? alias : symbol_new(name, global->symbol->type, LINK_EXTERNAL);
+                alias->alias_of = global->symbol;
+                PUSH(&permanent, *named, alias);
+            }
 }
 
 static int priority(bool has_one, priority_type value)

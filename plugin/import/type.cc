@@ -219,6 +219,10 @@ static Type *import_new_type(tree type)
         return import_pointer(TREE_TYPE(type));
     case NULLPTR_TYPE:
         return type_pointer(type_basic(TY_VOID));
+#if GCC_MAJOR >= 14
+    case BITINT_TYPE:
+        reject("a _BitInt");
+#endif
     case ARRAY_TYPE:
         return import_array(type);
     case FUNCTION_TYPE:

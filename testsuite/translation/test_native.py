@@ -4,6 +4,7 @@ import pytest
 from harness import CC, TESTSUITE, c2m, compare_with_native, gcc, own_flags, run, write
 
 CASES = sorted(TESTSUITE.glob("cases/native/*.c"))
+GCC_MAJOR = int(run(CC, "-dumpversion").stdout.split(".")[0])
 
 
 @pytest.mark.parametrize("source", CASES, ids=lambda path: path.stem)
@@ -33,7 +34,7 @@ def test_a_table_of_functions_is_read_only(tmp_path):
     assert compare_with_native([source], tmp_path).returncode == -11
 
 
-@pytest.mark.skipif(run(CC, "-dumpversion").stdout.startswith("11"), reason="came with GCC 12")
+@pytest.mark.skipif(GCC_MAJOR < 12, reason="came with GCC 12")
 def test_locals_start_at_zero_each_time(tmp_path):
     source = write(tmp_path / "a.c", """int main(int n, char **argv) {
         int sum = 0;
@@ -87,3 +88,38 @@ def test_marks_stay_text(mark, said, tmp_path):
     write(tmp_path / "p.m", f"//@ c2m program 2 mc\nfunction f() /*@ {mark} */ {{skip}};\nf()\n"
                             "//@ end\n")
     assert said in c2m("run", tmp_path / "p.m", status=2).stderr
+
+
+def test_the_default_version_of_a_symbol_is_its_name(tmp_path):
+    unit_of(tmp_path, """__attribute__((symver("answer@V1"))) int old(void) { return 1; }
+        __attribute__((symver("answer@@V2"))) int new(void) { return 2; }""")
+    main = write(tmp_path / "main.c", "int answer(void); int main(void) { return answer(); }")
+    gcc("-c", main, out="msvl", cwd=tmp_path)
+    c2m("run", tmp_path / "msvl", status=2)
+
+
+@pytest.mark.skipif(GCC_MAJOR < 13, reason="C23 came with GCC 13")
+def test_c23(tmp_path):
+    source = write(tmp_path / "a.c", """enum small : unsigned char { A = 200 };
+        constexpr int k = 4;
+        int main(int n, char **) {
+            typeof(nullptr) none = nullptr; int *p = none; bool b = n + 1; auto q = &n;
+            int zeros[n] = {}; enum small s = A; s += 100;
+            [[gnu::assume(++n > 0)]];
+            return (p == nullptr) + b + *q + k + zeros[0] + s; }""")
+    assert compare_with_native([source], tmp_path, "-std=gnu2x").returncode == 51
+
+
+@pytest.mark.parametrize("text", [
+    'void f(void) { __asm__("pause"); }',
+    '__asm__("nop");',
+    "void f(void) { __builtin_ia32_pause(); }",
+    "#include <xmmintrin.h>\nvoid f(void) { _mm_sfence(); }",
+    "void *f(void) { return __builtin_frame_address(0); }",
+    "#include <unistd.h>\nint f(void) { return vfork(); }",
+    '__attribute__((section("table"))) int row = 1;',
+])
+def test_strict_refuses_native_code(text, tmp_path):
+    said = gcc("-c", write(tmp_path / "a.c", text), out="msvl", plugin=["strict"], cwd=tmp_path,
+               status=1).stderr
+    assert "error: not Xd-C" in said
