@@ -1,6 +1,6 @@
-"""The stored format: files of version 1 keep opening, and the printer writes what MC reads.
+"""The stored format: files of each version keep opening, and the printer writes what MC reads.
 
-The files in format-1/ are a promise to users. Add to them, but never regenerate them.
+The files in format-1/ and format-2/ are a promise to users. Add to them, but never regenerate them.
 """
 import re
 import shutil
@@ -16,6 +16,12 @@ STORED = TESTSUITE / "link" / "format-1"
 @pytest.mark.parametrize("inputs", [["."], ["program.m"]])
 def test_version_1_still_runs(inputs):
     assert run_msvl(STORED, *inputs, status=7).stdout == "13 5 2 2 4 3\nend\n"
+
+
+@pytest.mark.parametrize("inputs", [["."], ["program.m"]])
+def test_version_2_still_runs(inputs):
+    printed = run_msvl(STORED.with_name("format-2"), *inputs, status=7).stdout
+    assert printed == "2\n-2\nwidened\n-1 4 7 9\n"
 
 
 def test_a_newer_version_is_refused(tmp_path):
