@@ -90,12 +90,34 @@ static Symbol *symbol_for(Type *type, Linkage linkage, const Assembly &assembly)
     return symbol;
 }
 
-void import_file_assembly(tree text)
+/* The directive would need the native link's version script. */
+static bool import_symver(const char *text, Symbols *named)
 {
+    char *name = NEW_ARRAY(&permanent, char, strlen(text)),
+         *versioned = NEW_ARRAY(&permanent, char, strlen(text));
+    int end = 0;
+    if (sscanf(text, " .symver %[^, \t] , %[^,; \t\n]%n", name, versioned, &end) != 2 ||
+        text[end + strspn(text + end, "; \t\n")])
+        return false;
+    Symbol *target = global_named(name);
+    if (!target || (!is_defined_here(target) && !target->alias_of))
+        return false;
+    define_version(target, versioned, named);
+    return true;
+}
+
+const char *import_file_assembly(tree text, Symbols *named)
+{
+    if (strstr(TREE_STRING_POINTER(text), ".symver"))
+        return import_symver(TREE_STRING_POINTER(text), named)
+                   ? NULL
+                   : "a '.symver' that is not alone in its asm, or names no definition of this "
+                     "file";
     Assembly assembly = {intern(TREE_STRING_POINTER(text)), intern(""), intern("")};
     Symbol *symbol = symbol_for(type_basic(TY_CHAR), LINK_INTERNAL, assembly);
     symbol->is_used = true;
     define_variable(symbol, NULL_TREE);
+    return NULL;
 }
 
 /* The call that is being made of one statement. */
@@ -118,11 +140,11 @@ static Name machine_type(tree type)
     bool fits_register = TYPE_MODE(type) != BLKmode && pow2p_hwi(size) && size <= 16;
     if (!has_arithmetic(type))
         reject("an operand of assembly in a floating type that MSVL lacks");
-    char kind = VECTOR_TYPE_P(type)                            ? 'v'
-                : SCALAR_FLOAT_TYPE_P(type)                    ? 'f'
+    char kind = VECTOR_TYPE_P(type)                             ? 'v'
+                : SCALAR_FLOAT_TYPE_P(type)                     ? 'f'
                 : INTEGRAL_TYPE_P(type) && !TYPE_UNSIGNED(type) ? 's'
-                : fits_register                                ? 'u'
-                                                               : 'b';
+                : fits_register                                 ? 'u'
+                                                                : 'b';
     return intern_printf("%c%lld", kind, (long long)size);
 }
 
@@ -163,7 +185,8 @@ static void add_operand(AsmCall *call, tree operand, Expr *argument, bool is_add
 static void add_output(AsmCall *call, tree operand, const char *constraint, int index, int count)
 {
     bool allows_memory, allows_register, is_read;
-    parse_output_constraint(&constraint, index, 0, count, &allows_memory, &allows_register, &is_read);
+    parse_output_constraint(&constraint, index, 0, count, &allows_memory, &allows_register,
+                            &is_read);
     Expr *place = import_expr(TREE_VALUE(operand));
     if (!allows_register && !ir_is_register(place))
         return add_operand(call, operand, ir_address(place), true);
@@ -172,7 +195,8 @@ static void add_output(AsmCall *call, tree operand, const char *constraint, int 
     if (is_read)
         call->before = ir_comma(call->before, ir_assign(copy, place));
     else if (!ir_is_register(place))
-        call->before = ir_comma(call->before, ir_address(ir_is_bit_field(place) ? place->left : place));
+        call->before =
+            ir_comma(call->before, ir_address(ir_is_bit_field(place) ? place->left : place));
     call->after = ir_comma(call->after, ir_assign(place, copy));
     add_operand(call, operand, ir_address(copy), true);
 }
@@ -271,7 +295,8 @@ void check_register_variables(void)
     FOR_EACH (variable, importer.register_variables) {
         const char *name = IDENTIFIER_POINTER(DECL_ASSEMBLER_NAME_RAW(variable));
         importer.location = DECL_SOURCE_LOCATION(variable);
-        if (!map_get(&importer.register_operands, key_of(variable)) || strstr(name, "sp") || strstr(name, "bp"))
+        if (!map_get(&importer.register_operands, key_of(variable)) || strstr(name, "sp") ||
+            strstr(name, "bp"))
             reject("a variable in a named register");
     }
 }

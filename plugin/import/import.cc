@@ -278,17 +278,20 @@ static location_t start_of_source(void)
     return input_location;
 }
 
+static void reject_unit(MsvlFile *unit, RejectionHandler *report, const char *reason)
+{
+    location_t start = start_of_source();
+    unit->rejection = new_rejection(start, reason);
+    PrgmTr(unit, MsvlGlobals{}, Symbols{}, Symbols{});
+    report(NULL, start, reason);
+}
+
 void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
 {
-    const char *obstacle =
-        is_strict && symtab->first_asm_symbol() ? "assembly at file scope" : obstacle_in_options();
-    if (obstacle) {
-        location_t start = start_of_source();
-        unit->rejection = new_rejection(start, obstacle);
-        PrgmTr(unit, MsvlGlobals{}, Symbols{}, Symbols{});
-        report(NULL, start, obstacle);
-        return;
-    }
+    if (const char *obstacle = obstacle_in_options())
+        return reject_unit(unit, report, obstacle);
+    if (is_strict && symtab->first_asm_symbol())
+        return reject_unit(unit, report, "assembly at file scope");
     int functions_end = definitions.count;
     FOR_EACH (declaration, file_variables)
         if (!lookup_attribute("alias", DECL_ATTRIBUTES(declaration)))
@@ -298,13 +301,14 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
     FOR_EACH (function, redirected_functions)
         if (map_get(&definition_of, import_global(function)))
             attempt(reject_redirected, function);
-    for (asm_node *each = symtab->first_asm_symbol(); each; each = each->next)
-        import_file_assembly(each->asm_str);
     finish_symbols();
-    finish_assembly();
     Symbols named = {};
     define_aliases(&named);
     define_default_versions(&named);
+    for (asm_node *each = symtab->first_asm_symbol(); each; each = each->next)
+        if (const char *obstacle = import_file_assembly(each->asm_str, &named))
+            return reject_unit(unit, report, obstacle);
+    finish_assembly();
 
     MsvlGlobals translations = {};
     for (int i = 0; i < definitions.count; i++) { /* those at file scope first */

@@ -69,9 +69,9 @@ bool must_be_cleared(tree variable);                         /* a local that has
 
 /* assembly.cc */
 void import_asm(tree stmt, Block *out);
-void import_file_assembly(tree text);
-void check_register_variables(void); /* at the end of a function */
-void finish_assembly(void);          /* marks the symbols that assembly names */
+const char *import_file_assembly(tree text, Symbols *named); /* why it cannot be, or NULL */
+void check_register_variables(void);                         /* at the end of a function */
+void finish_assembly(void); /* marks the symbols that assembly names */
 
 /* sections.cc */
 void import_section(Symbol *symbol, tree declaration);
@@ -106,6 +106,7 @@ void note_pointer_to(tree function);
 void check_attributes(tree attributes);
 void start_symbols(void);
 void finish_symbols(void);
+void define_version(Symbol *target, const char *versioned, Symbols *named);
 void define_default_versions(Symbols *named);
 
 /* constant.cc */

@@ -10,41 +10,49 @@ extern "C" {
 
 /* Options that are harmless, that GCC has already put into the trees, or that are judged below by
    the variables that they set. The optimiser's and the warnings' are known by their class. */
+// clang-format off
 static const char *const known_options[] = {
-    "-fPI[CE]", "-fpi[ce]", "-fabi-version=*", "-fada-*", "-fallow-*", "-fanalyzer*", "-fasan-*", "-fasm",
-    "-fauto-profile*", "-fbuilding-libgcc", "-fbuiltin*", "-fcallgraph-info*", "-fcanon*", "-fcf-protection*",
-    "-fcheck*", "-fcommon", "-fcompare-debug*", "-fcond*", "-f*-sections*", "-fdbg-cnt*", "-f*debug*",
-    "-fdeps-*", "-fdevirtualize*", "-fdiagnostics-*", "-fdirectives-only", "-fdisable-*", "-f*-identifiers",
-    "-fdump-*", "-fdwarf2-*", "-fenable-*", "-f*-charset=*", "-fexcess-precision=*", "-ffat-lto-objects",
-    "-f*-prefix-map=*", "-ffixed-*", "-ffreestanding", "-fgnu-tm", "-fgnu-unique", "-fgnu89-inline", "-fharden*",
-    "-fhosted", "-fident", "-finhibit-size-directive", "-finline-*", "-finstrument-functions*", "-f*verbose*",
-    "-fkeep-*", "-flarge-source-files", "-flax-vector-conversions", "-floop-*", "-flto*", "-fmax-*",
-    "-f*report*", "-fmerge-*", "-fmessage-length=*", "-fms-extensions", "-fmultiflags", "-foffload*", "-fopenacc*",
-    "-fopenmp*", "-fopt-info*", "-f*-struct-return", "-fpack-struct*", "-fpch-*", "-fpermi*", "-fplan9-extensions",
-    "-fplugin*", "-fpreprocessed", "-fprofile*", "-frandom-seed*", "-frecord-gcc-switches", "-fsanitize*",
-    "-fshort-*", "-fshow-column", "-f*signed-bitfields", "-f*signed-char", "-fsso-struct=*", "-fstack-check*",
-    "-fstack-usage", "-fstrict-*", "-fstrub=*", "-fsync-libcalls", "-fsyntax-only", "-ftabstop=*", "-ftest-coverage",
-    "-ftls-model=*", "-ftrack-macro-expansion*", "-ftrampoline*", "-ftree-*", "-ftrivial-auto-var-init=*",
-    "-funit-at-a-time", "-fuse-*", "-fvisibility=*", "-fwhole-program", "-fworking-directory", "-fzero-*",
-    "-m128bit-long-double", "-m80387", "-m8bit-idiv", "-mabi=*", "-maccumulate-outgoing-args",
-    "-maddress-mode=long", "-malign-*", "-mapx*", "-mavx256-split-*", "-mbranch-cost=*", "-mcall-ms2sysv-xlogues",
-    "-mcet-switch", "-mcld", "-mcmodel=*", "-mdirect-extern-access", "-mdispatch-scheduler", "-mdump-*",
-    "-mfancy-math-387", "-mfentry*", "-mforce-*", "-mfp-ret-in-387", "-mfpmath=*", "-mfunction-return=*",
-    "-mgather", "-mgeneral-regs-only", "-mglibc", "-mhard*", "-mieee-fp", "-m*-stack-boundary=*", "-mindirect-*",
-    "-m*stringop*", "-mlam=*", "-mlarge-data-threshold=*", "-mlong-double-80", "-mmanual-endbr", "-mmem*-strategy=*",
-    "-m*-max=*", "-mms-bitfields", "-mmusl", "-mneeded", "-mno-default", "-m*-mcount", "-mnoreturn-*",
-    "-momit-leaf-frame-pointer", "-mpartial-vector-fp-math", "-mpc80", "-mprefer-*", "-m*push-args", "-mrecip*",
-    "-mrecord-return", "-m*red-zone", "-mregparm=*", "-mrelax-cmpxchg-loop", "-mscatter", "-mskip-rax-setup",
-    "-mstack*", "-mstv", "-mtls-*", "-mtune*", "-munroll-*", "-mveclibabi=*", "-mvzeroupper",
+    "-f*-charset=*", "-f*-identifiers", "-f*-prefix-map=*", "-f*-sections*", "-f*-struct-return",
+    "-fabi-version=*", "-fada-*", "-fallow-*", "-fanalyzer*", "-fasan-*", "-fasm",
+    "-fauto-profile*", "-fbuilding-libgcc", "-fbuiltin*", "-fcallgraph-info*", "-fcanon*",
+    "-fcf-protection*", "-fcheck*", "-fcommon", "-fcompare-debug*", "-fcond*", "-fdbg-cnt*",
+    "-f*debug*", "-fdeps-*", "-fdevirtualize*", "-fdiagnostics-*", "-fdirectives-only",
+    "-fdisable-*", "-fdump-*", "-fdwarf2-*", "-fenable-*", "-fexcess-precision=*",
+    "-ffat-lto-objects", "-ffixed-*", "-ffreestanding", "-fgnu-tm", "-fgnu-unique",
+    "-fgnu89-inline", "-fharden*", "-fhosted", "-fident", "-finhibit-size-directive", "-finline-*",
+    "-finstrument-functions*", "-fkeep-*", "-flarge-source-files", "-flax-vector-conversions",
+    "-floop-*", "-flto*", "-fmax-*", "-fmerge-*", "-fmessage-length=*", "-fms-extensions",
+    "-fmultiflags", "-foffload*", "-fopenacc*", "-fopenmp*", "-fopt-info*", "-fpack-struct*",
+    "-fpch-*", "-fpermi*", "-fPI[CE]", "-fpi[ce]", "-fplan9-extensions", "-fplugin*",
+    "-fpreprocessed", "-fprofile*", "-frandom-seed*", "-frecord-gcc-switches", "-f*report*",
+    "-fsanitize*", "-fsemantic-interposition", "-fshort-*", "-fshow-column", "-f*signed-bitfields",
+    "-f*signed-char", "-fsso-struct=*", "-fstack-check*", "-fstack-usage", "-fstrict-*",
+    "-fstrub=*", "-fsync-libcalls", "-fsyntax-only", "-ftabstop=*", "-ftest-coverage",
+    "-ftls-model=*", "-ftrack-macro-expansion*", "-ftrampoline*", "-ftree-*",
+    "-ftrivial-auto-var-init=*", "-funit-at-a-time", "-fuse-*", "-f*verbose*", "-fvisibility=*",
+    "-fwhole-program", "-fworking-directory", "-fzero-*", "-m*-max=*", "-m*-mcount",
+    "-m*-stack-boundary=*", "-m128bit-long-double", "-m80387", "-m8bit-idiv", "-mabi=*",
+    "-maccumulate-outgoing-args", "-maddress-mode=long", "-malign-*", "-mapx*", "-mavx256-split-*",
+    "-mbranch-cost=*", "-mcall-ms2sysv-xlogues", "-mcet-switch", "-mcld", "-mcmodel=*",
+    "-mdirect-extern-access", "-mdispatch-scheduler", "-mdump-*", "-m*fancy-math-387", "-mfentry*",
+    "-mforce-*", "-mfp-ret-in-387", "-mfpmath=*", "-mfunction-return=*", "-mgather",
+    "-mgeneral-regs-only", "-mglibc", "-mhard*", "-mieee-fp", "-mindirect-*", "-mlam=*",
+    "-mlarge-data-threshold=*", "-mlong-double-80", "-mmanual-endbr", "-mmem*-strategy=*",
+    "-mms-bitfields", "-mmusl", "-mneeded", "-mno-default", "-mnoreturn-*",
+    "-momit-leaf-frame-pointer", "-mpartial-vector-fp-math", "-mpc80", "-mprefer-*", "-m*push-args",
+    "-mrecip*", "-mrecord-return", "-m*red-zone", "-mregparm=*", "-mrelax-cmpxchg-loop",
+    "-mscatter", "-mskip-rax-setup", "-msse2avx", "-mstack*", "-m*stringop*", "-mstv", "-mtls-*",
+    "-mtune*", "-munroll-*", "-mveclibabi=*", "-mvzeroupper",
 };
+// clang-format on
 
 /* Whether it chooses the instructions that built-in functions and assembly may use. */
 static bool selects_instructions(const cl_decoded_option *given)
 {
     size_t variable = cl_options[given->opt_index].flag_var_offset;
     return variable == offsetof(gcc_options, x_ix86_isa_flags) ||
-           variable == offsetof(gcc_options, x_ix86_isa_flags2) ||
-           given->opt_index == OPT_march_ || given->opt_index == OPT_masm_;
+           variable == offsetof(gcc_options, x_ix86_isa_flags2) || given->opt_index == OPT_march_ ||
+           given->opt_index == OPT_masm_;
 }
 
 static bool is_known(const cl_decoded_option *given)
@@ -81,7 +89,8 @@ const char *obstacle_in_options(void)
         return "calls that GCC adds to each branch (-fsanitize-coverage)";
     for (unsigned i = 0; i < save_decoded_options_count; i++)
         if (!is_known(&save_decoded_options[i]))
-            return intern_printf("the option '%s'", save_decoded_options[i].orig_option_with_args_text);
+            return intern_printf("the option '%s'",
+                                 save_decoded_options[i].orig_option_with_args_text);
     return NULL;
 }
 
@@ -113,12 +122,12 @@ static Name flags_of(tree function)
     char letter = opt_for_fn(function, optimize_size)    ? 's'
                   : opt_for_fn(function, optimize_debug) ? 'g'
                                                          : (char)('0' + level);
-    return intern_printf(
-        "-O%c%s%s%s%s%s", letter,
-        opt_for_fn(function, flag_rounding_math) ? " -frounding-math" : "",
-        opt_for_fn(function, flag_signaling_nans) ? " -fsignaling-nans" : "",
-        opt_for_fn(function, flag_non_call_exceptions) ? " -fnon-call-exceptions" : "",
-        importer.unwinds ? " -fexceptions" : "", unit_flags());
+    return intern_printf("-O%c%s%s%s%s%s", letter,
+                         opt_for_fn(function, flag_rounding_math) ? " -frounding-math" : "",
+                         opt_for_fn(function, flag_signaling_nans) ? " -fsignaling-nans" : "",
+                         opt_for_fn(function, flag_non_call_exceptions) ? " -fnon-call-exceptions"
+                                                                        : "",
+                         importer.unwinds ? " -fexceptions" : "", unit_flags());
 }
 
 /* `#pragma GCC target` adds this attribute too. */

@@ -29,7 +29,8 @@ static int priority_of(const char *section)
     if (!is_in_family(section, ".init_array") && !is_in_family(section, ".fini_array"))
         return 0;
     const char *suffix = strchr(section + 1, '.');
-    return suffix ? (int)MIN(MAX(strtol(suffix + 1, NULL, 10), 2), DEFAULT_INIT_PRIORITY) : DEFAULT_INIT_PRIORITY;
+    return suffix ? (int)MIN(MAX(strtol(suffix + 1, NULL, 10), 2), DEFAULT_INIT_PRIORITY)
+                  : DEFAULT_INIT_PRIORITY;
 }
 
 bool is_kept_by_gcc(tree declaration)
@@ -71,7 +72,8 @@ static void emit_entry_call(Expr *entry, bool is_at_exit)
     FOR_EACH (parameter, type->parameters) {
         if (is_at_exit || parameter_index >= COUNT_OF(passed) || parameter.passing != PASS_PLAIN)
             reject("an entry of the loader's tables that takes these arguments");
-        PUSH(&scratch, arguments, ir_cast(parameter.type, ir_intrinsic(passed[parameter_index], NULL)));
+        PUSH(&scratch, arguments,
+             ir_cast(parameter.type, ir_intrinsic(passed[parameter_index], NULL)));
     }
     emit_with(&current_function->body, S_EVALUATE, ir_call(type->target, entry, arguments));
 }

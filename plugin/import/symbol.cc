@@ -342,22 +342,26 @@ void start_symbols(void)
     register_callback("c2m", PLUGIN_GGC_MARKING, keep_declarations, NULL);
 }
 
-/* `symver("name@@VERSION")` defines `name`. The other versions serve only older programs. */
+/* `name@@VERSION` defines `name`. The other versions serve only older programs. */
+void define_version(Symbol *target, const char *versioned, Symbols *named)
+{
+    const char *end = strstr(versioned, "@@");
+    Name name = end ? intern_bytes(versioned, end - versioned) : NULL;
+    Symbol *alias = name ? global_named(name) : NULL;
+    if (!name || (alias && (is_defined_here(alias) || alias->alias_of)))
+        return;
+    alias = alias ? alias : symbol_new(name, target->type, LINK_EXTERNAL);
+    alias->alias_of = target;
+    PUSH(&permanent, *named, alias);
+}
+
 void define_default_versions(Symbols *named)
 {
     FOR_EACH (global, globals)
         for (tree each = DECL_ATTRIBUTES(global->declaration);
              (each = lookup_attribute("symver", each)); each = TREE_CHAIN(each))
-            for (tree word = TREE_VALUE(each); word; word = TREE_CHAIN(word)) {
-                const char *text = TREE_STRING_POINTER(TREE_VALUE(word)), *end = strstr(text, "@@");
-                Name name = end ? intern_bytes(text, end - text) : NULL;
-                Symbol *alias = name ? global_named(name) : NULL;
-                if (!name || (alias && is_defined_here(alias)))
-                    continue;
-                alias = alias ? alias : symbol_new(name, global->symbol->type, LINK_EXTERNAL);
-                alias->alias_of = global->symbol;
-                PUSH(&permanent, *named, alias);
-            }
+            for (tree word = TREE_VALUE(each); word; word = TREE_CHAIN(word))
+                define_version(global->symbol, TREE_STRING_POINTER(TREE_VALUE(word)), named);
 }
 
 static int priority(bool has_one, priority_type value)

@@ -91,12 +91,13 @@ static bool forbid_builtin(Name flags, Name function)
 /* Each also with `f` or `l` at its end. */
 static bool is_pure_mathematics(Name name)
 {
-    return IS_AMONG(name, "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cabs", "carg", "cbrt", "ceil",
-                    "cimag", "conj", "copysign", "cos", "cosh", "creal", "erf", "erfc", "exp", "exp10", "exp2", "expm1",
-                    "fabs", "fdim", "floor", "fma", "fmax", "fmin", "fmod", "frexp", "hypot", "ilogb", "isinf",
-                    "isnan", "ldexp", "llround", "log", "log10", "log1p", "log2", "logb", "lround", "modf", "nan",
-                    "nearbyint", "nextafter", "pow", "remainder", "rint", "round", "scalbn", "sin", "sincos", "sinh",
-                    "sqrt", "tan", "tanh", "tgamma", "trunc");
+    return IS_AMONG(name, "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cabs",
+                    "carg", "cbrt", "ceil", "cimag", "conj", "copysign", "cos", "cosh", "creal",
+                    "erf", "erfc", "exp", "exp10", "exp2", "expm1", "fabs", "fdim", "floor", "fma",
+                    "fmax", "fmin", "fmod", "frexp", "hypot", "ilogb", "isinf", "isnan", "ldexp",
+                    "llround", "log", "log10", "log1p", "log2", "logb", "lround", "modf", "nan",
+                    "nearbyint", "nextafter", "pow", "remainder", "rint", "round", "scalbn", "sin",
+                    "sincos", "sinh", "sqrt", "tan", "tanh", "tgamma", "trunc");
 }
 
 /* The front end computes these on constants, or has an operator for them. */
@@ -106,9 +107,10 @@ static bool is_foldable(Name name)
     return is_pure_mathematics(name) ||
            (length && strchr("fl", name[length - 1]) &&
             is_pure_mathematics(intern_bytes(name, length - 1))) ||
-           IS_AMONG(name, "abs", "labs", "llabs", "imaxabs", "ffs", "ffsl", "ffsll", "strlen", "strnlen",
-                    "strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp", "memchr", "strchr", "strrchr",
-                    "index", "rindex", "strstr", "strspn", "strcspn", "strpbrk", "isdigit", "isascii", "toascii");
+           IS_AMONG(name, "abs", "labs", "llabs", "imaxabs", "ffs", "ffsl", "ffsll", "strlen",
+                    "strnlen", "strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp",
+                    "memchr", "strchr", "strrchr", "index", "rindex", "strstr", "strspn", "strcspn",
+                    "strpbrk", "isdigit", "isascii", "toascii");
 }
 
 typedef struct Folding {

@@ -314,7 +314,8 @@ static void put_section(Generator *gen, const Symbol *symbol)
 {
     for (const char *at = symbol->section; *at; at++)
         if (!is_letter(*at) && !strchr("0123456789.", *at)) {
-            report_error((Place){.file = gen->program->file->path}, "'%s' is not the name of a section", symbol->section);
+            report_error((Place){.file = gen->program->file->path},
+                         "'%s' is not the name of a section", symbol->section);
             return;
         }
     put_attribute(gen, "section", symbol->section);
@@ -331,7 +332,8 @@ static void put_function_attributes(Generator *gen, const Global *global)
         put_attribute(gen, "target", symbol->target);
     if (routine->needs_own_code)
         put(" __attribute__((noinline, noclone))");
-    else if (symbol->is_inlined && *storage_of(gen, global) && !routine->calls_setjmp && !routine->is_addressed)
+    else if (symbol->is_inlined && *storage_of(gen, global) && !routine->calls_setjmp &&
+             !routine->is_addressed)
         put(" __attribute__((always_inline))");
     if (routine->is_addressed && gen->sees_states && !symbol->section)
         put_attribute(gen, "section", "c2m_functions");

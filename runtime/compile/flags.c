@@ -8,7 +8,7 @@ static const char *const program_flags[] = {
     "-fwrapv",
     "-fno-strict-aliasing",
     "-ffp-contract=off",
-    "-flax-vector-conversions", /* a vector of `long long` is one of `long` here */
+    "-flax-vector-conversions",           /* a vector of `long long` is one of `long` here */
     "-fno-aggressive-loop-optimizations", /* an array may be longer than its type says */
     "-fno-delete-null-pointer-checks",
     "-fno-isolate-erroneous-paths-dereference", /* a fault stays the signal that it is natively */
@@ -34,8 +34,13 @@ Name routine_flags(const Routine *routine)
 /* A file must not make gcc load a plugin, or read or write a file of its choice. */
 static bool is_recordable(Name flag)
 {
-    static const char *const starts[] = {"-O", "-m", "-fno-builtin", "-frounding-math",
-                                         "-fsignaling-nans", "-fexceptions", "-fnon-call-exceptions"};
+    static const char *const starts[] = {"-O",
+                                         "-m",
+                                         "-fno-builtin",
+                                         "-frounding-math",
+                                         "-fsignaling-nans",
+                                         "-fexceptions",
+                                         "-fnon-call-exceptions"};
     for (int i = 0; i < COUNT_OF(starts); i++)
         if (starts_with(flag, starts[i]))
             return true;
@@ -47,7 +52,8 @@ Names compiler_flags(const Program *program, Name recorded, Name optimisation)
     Names flags = {0};
     FOR_EACH (flag, split_words(recorded)) {
         if (!is_recordable(flag))
-            report_error((Place){.file = program->file->path}, "c2m does not pass '%s' to gcc", flag);
+            report_error((Place){.file = program->file->path}, "c2m does not pass '%s' to gcc",
+                         flag);
         PUSH(&permanent, flags, flag);
     }
     if (optimisation)

@@ -11,7 +11,7 @@ typedef struct CFile {
     Buffer startup; /* statements that complete the initial values of its variables */
     VEC(Global *) used;
     VEC(const Record *) records;
-    Map seen; /* those globals and records */
+    Map seen;   /* those globals and records */
     Name flags; /* as its functions have them */
     long weight;
     bool has_intrinsics, has_constants;
@@ -71,7 +71,10 @@ struct Generator {
 #define put(...) buffer_printf(gen->out, __VA_ARGS__)
 
 #define HOOK(name, ...)                                                                            \
-    (gen->hooks.name ? (gen->hooks_open++, gen->hooks.name(gen->hooks.context, gen->out, __VA_ARGS__), (void)gen->hooks_open--) : (void)0)
+    (gen->hooks.name                                                                               \
+         ? (gen->hooks_open++, gen->hooks.name(gen->hooks.context, gen->out, __VA_ARGS__),         \
+            (void)gen->hooks_open--)                                                               \
+         : (void)0)
 
 /* generate.c */
 void need_source(Generator *gen, const char *name);
@@ -84,7 +87,7 @@ CFiles divide(Generator *gen, CFile **file_of);
 
 /* flags.c */
 Name routine_flags(const Routine *routine);
-Names compiler_flags(const Program *program, Name flags, Name optimisation);
+Names compiler_flags(const Program *program, Name recorded, Name optimisation);
 
 /* native.c. `arguments` are C text, and a `value` or `result` argument is still a pointer. */
 void put_expanded_call(Generator *gen, const MsvlExpr *call, Names arguments);

@@ -84,9 +84,10 @@ static bool parse_operand(Name word, Name argument, Operand *operand)
     Name type = machine_type(colon[1 + is_address], strtoll(colon + 2 + is_address, &end, 10));
     if (!type)
         return false;
-    *operand = (Operand){intern_bytes(word, (size_t)(colon - word)),
-                         is_address ? intern_printf("(*(__typeof__(%s) *)%s)", type, argument) : argument,
-                         *end == '@' ? end + 1 : NULL, false};
+    *operand =
+        (Operand){intern_bytes(word, (size_t)(colon - word)),
+                  is_address ? intern_printf("(*(__typeof__(%s) *)%s)", type, argument) : argument,
+                  *end == '@' ? end + 1 : NULL, false};
     operand->is_output = strpbrk(operand->constraint, "=+");
     return true;
 }
@@ -157,7 +158,8 @@ void put_expanded_call(Generator *gen, const MsvlExpr *call, Names arguments)
                    parse_operand(word, arguments.items[operands.count], &operand)) {
             PUSH(&permanent, operands, operand);
         } else {
-            report_error(gen->stmt->place, "this call does not fit the operand '%s' of its assembly", word);
+            report_error(gen->stmt->place,
+                         "this call does not fit the operand '%s' of its assembly", word);
             return;
         }
     }

@@ -58,6 +58,7 @@ def test_without_builtins_the_library_is_called(flag, tmp_path):
     ('__attribute__((section(".ctors"))) void *entry;', [], "section '.ctors'"),
     ('long f(void) { register long top __asm__("rsp"); return top; }', [], "named register"),
     ("void *f(void) { return __builtin_frame_address(1); }", [], "caller's frame"),
+    ('__asm__(".symver memcpy,memcpy@GLIBC_2.2.5");', [], "'.symver'"),
     ("int n;", ["-fleading-underscore"], "option '-fleading-underscore'"),
     ("int n;", ["-mlong-double-64"], "option '-mlong-double-64'"),
 ])
@@ -68,7 +69,7 @@ def test_rejected(text, flags, reason, tmp_path):
 
 
 def test_a_dropped_call_links_under_a_sanitizer(tmp_path):
-    unit_of(tmp_path, "void never(void); static int off; int main() { if (off) never(); return 7; }",
+    unit_of(tmp_path, "void never(void); static int no; int main() { if (no) never(); return 7; }",
             "-O2", "-fsanitize=undefined")
     c2m("run", tmp_path / "msvl", status=7)
 
@@ -90,9 +91,14 @@ def test_marks_stay_text(mark, said, tmp_path):
     assert said in c2m("run", tmp_path / "p.m", status=2).stderr
 
 
-def test_the_default_version_of_a_symbol_is_its_name(tmp_path):
-    unit_of(tmp_path, """__attribute__((symver("answer@V1"))) int old(void) { return 1; }
-        __attribute__((symver("answer@@V2"))) int new(void) { return 2; }""")
+@pytest.mark.parametrize("text", [
+    """__attribute__((symver("answer@@V2"))) int new(void) { return 2; }
+       __attribute__((symver("answer@V1"))) int old(void) __attribute__((alias("new")));""",
+    """int old(void) { return 1; } __asm__(".symver old, answer@V1");
+       int new(void) { return 2; } __asm__(".symver new,answer@@V2");""",
+])
+def test_the_default_version_of_a_symbol_is_its_name(text, tmp_path):
+    unit_of(tmp_path, text)
     main = write(tmp_path / "main.c", "int answer(void); int main(void) { return answer(); }")
     gcc("-c", main, out="msvl", cwd=tmp_path)
     c2m("run", tmp_path / "msvl", status=2)
