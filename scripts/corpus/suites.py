@@ -125,6 +125,7 @@ SUITES = {
     "jumps": Suite(seeds(1000), judge_jumps),
     "zlib": Suite(whole, judge_script),
     "binutils": Suite(whole, judge_script),
+    "openvswitch": Suite(whole, judge_script),
     "formulas": Suite(whole, judge_tests("random_formulas", "C2M_FORMULAS=5000")),
     "verdicts": Suite(whole, judge_tests("generated_programs", "C2M_PROGRAMS=2000")),
 }
