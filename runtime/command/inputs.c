@@ -6,6 +6,7 @@
 #include "source/diagnostic.h"
 #include "source/source.h"
 #include "support/file.h"
+#include "support/process.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -59,6 +60,24 @@ static void note_sources(const MsvlFile *file)
     msvl_walk(file->body, &(MsvlVisitor){note_source, NULL, &sources});
 }
 
+/* gcc -H lists each file that it includes, after a row of dots. */
+static void note_headers(Names headers)
+{
+    FOR_EACH (header, headers) {
+        file_note_read(header);
+        Names command = {0};
+        ADD_WORDS(&command, "gcc", "-H", "-fsyntax-only", "-w", "-I.", "-xc",
+                  path_absolute(header));
+        Buffer list = {0};
+        process_run(command, &list, &list);
+        char *rest = arena_printf(&permanent, "%s", buffer_text(&list));
+        for (const char *line; (line = strsep(&rest, "\n"));)
+            if (*line == '.' && strchr(line, ' '))
+                file_note_read(strchr(line, ' ') + 1);
+        buffer_release(&list);
+    }
+}
+
 /* The text ends in a NUL. Returns the unit, if it is one. */
 static Unit *add_text(Reading *reading, Name path, const char *text, size_t length)
 {
@@ -102,6 +121,7 @@ static void add_binary(Reading *reading, Name path, Names folders)
                                : binary.is_archive ? UNIT_FOUND
                                                    : UNIT_NAMED;
             unit->module = binary.module;
+            unit->is_embedded = true;
             unit->is_member = binary.is_archive;
             PUSH(&permanent, units, unit);
         }
@@ -397,8 +417,8 @@ bool inputs_read(Inputs *inputs, const Options *options)
 {
     *inputs = (Inputs){0};
     Reading reading = {.inputs = inputs, .options = &options->read};
-    FOR_EACH (header, options->read.headers)
-        file_note_read(header);
+    if (outputs_exist())
+        note_headers(options->read.headers);
     FOR_EACH (input, options->inputs) {
         Name path = strcmp(input, "-") == 0 ? intern("/dev/stdin") : input;
         struct stat status;

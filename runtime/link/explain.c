@@ -36,15 +36,27 @@ void advise_adding(const Linker *linker, const char *word, const char *value)
     buffer_release(&command);
 }
 
+void advise_native(const Linker *linker, const Unit *unit)
+{
+    const char *extension = strrchr(unit->object, '.');
+    if (unit->main || !extension || strcmp(extension, ".o") != 0 || unit->is_embedded)
+        return;
+    report_note(NOWHERE, "to link this file natively, unseen by properties, delete %s",
+                unit->file->path);
+    advise_adding(linker, path_shown(unit->object), NULL);
+}
+
 bool explain_rejected_units(const Linker *linker, Name missing)
 {
     int before = error_count();
     FOR_EACH (unit, linker->units) {
         const Rejection *rejection = unit->file->rejection;
-        if (rejection && !unit->is_taken)
-            report_error(unit_shown_place(unit, rejection->place),
-                         "%s, which may define '%s', is rejected: %s", path_shown(unit->source),
-                         missing, rejection->reason);
+        if (!rejection || unit->is_taken)
+            continue;
+        report_error(unit_shown_place(unit, rejection->place),
+                     "%s, which may define '%s', is rejected: %s", path_shown(unit->source),
+                     missing, rejection->reason);
+        advise_native(linker, unit);
     }
     return error_count() > before;
 }

@@ -83,6 +83,9 @@ typedef VEC(Missing) Missings;
 /* A note with the user's command, and these words added to it. */
 void advise_adding(const Linker *linker, const char *word, const char *value);
 
+/* How to do without the unit, where its object can stand in for it. */
+void advise_native(const Linker *linker, const Unit *unit);
+
 /* Names the rejected units that are not taken, as a cause of a missing name. False if none. */
 bool explain_rejected_units(const Linker *linker, Name missing);
 

@@ -110,6 +110,7 @@ static void add(Reach *reach, Definition *definition)
     report_error(place, "the program needs '%s', which was rejected: %s", symbol->c_name,
                  symbol->rejection->reason);
     explain_users(reach->user, reach->use);
+    advise_native(reach->linker, definition->unit);
 }
 
 static Place use_place(const Reach *reach)

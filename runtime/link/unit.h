@@ -46,7 +46,8 @@ typedef VEC(Definition *) Definitions;
 struct Unit {
     MsvlFile *file;
     Provenance provenance;
-    Module *module;  /* NULL unless it is known to be part of one */
+    Module *module; /* NULL unless it is known to be part of one */
+    bool is_embedded;
     bool is_member;  /* of an archive */
     uint64_t digest; /* of the text, without the lines that name the compile */
 

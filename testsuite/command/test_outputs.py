@@ -34,7 +34,8 @@ def test_properties_headers_and_libraries_are_inputs():
     assert_refused("p.pptl", "run", "m", "--trace", "p.pptl", "--", "p.pptl")
     write(Path("hand.m"), 'include "part.m";\nempty')
     assert_refused(write(Path("part.m"), "int n and skip;\n"), "link", "hand.m", "-o", "part.m")
-    assert_refused("a.h", "link", "hand.m", "--header", "a.h", "-o", "a.h")
+    for header in "a.h", write(Path("outer.h"), '#include "a.h"\n'):
+        assert_refused("a.h", "link", "hand.m", "--header", header, "-o", "a.h")
     run(CC, "-c", "-xc", "/dev/null", "-o", "none.o")
     run("ar", "rcs", "libnone.a", "none.o")
     for source in "m", "hand.m":

@@ -157,6 +157,9 @@ def test_a_rejected_function_is_an_error_only_if_it_is_reached(tmp_path):
     assert re.search(r"a.c:2: error: the program needs 'spin', which was rejected.*"
                      r"a.c:4: note: used here, in 'wait'.*bad.c:2: note: used here, in 'main'",
                      errors, re.S)
+    assert "delete out/a.m" in errors and errors.endswith("link out --main bad.c a.o\n")
+    (tmp_path / "out/a.m").unlink()
+    assert "extern wait(" in link(tmp_path, "out", "--main", "bad.c", "a.o").stdout
 
 
 def test_a_rejected_unit_is_the_first_error(tmp_path):
