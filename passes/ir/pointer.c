@@ -106,7 +106,8 @@ static Expr *divided(Expr *bytes, int64_t size)
         Expr *count = divided(bytes->left, size);
         return count ? ir_unary(OP_NEGATE, count) : NULL;
     }
-    if (bytes->kind == E_BINARY && (bytes->op == OP_ADD || bytes->op == OP_SUB)) {
+    if (bytes->kind == E_BINARY && (bytes->op == OP_ADD || bytes->op == OP_SUB) &&
+        type_is_integer(bytes->left->type)) { /* a difference of pointers counts elements */
         Expr *left = divided(bytes->left, size);
         Expr *right = left ? divided(bytes->right, size) : NULL;
         return right ? ir_binary(bytes->op, left, right) : NULL;

@@ -6,4 +6,4 @@ __attribute__((ms_abi)) int attribute(void) { return 0; }
 _Float128 quadruple(_Float128 x) { return x + x; }
 int table __attribute__((section(".ctors"))) = 1;
 static inline void unused(void) { __builtin_apply_args(); }
-int translated(void) { return assembly(); }
+int translated(void) { return (arguments() != 0); }
