@@ -107,6 +107,9 @@ bool expr_same(const MsvlExpr *one, const MsvlExpr *other)
         return one->reference.symbol == other->reference.symbol;
     case MX_MEMBER:
         return one->member.field == other->member.field && expr_same(one->left, other->left);
+    case MX_CHOICE:
+        return expr_same(one->left, other->left) && expr_same(one->right, other->right) &&
+               expr_same(one->otherwise, other->otherwise);
     case MX_INDEX:
     case MX_DEREF:
     case MX_ADDRESS:

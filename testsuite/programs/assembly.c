@@ -53,6 +53,7 @@ int main(void)
     Lanes lanes = {1, 2, 3, 4};
     __asm__("sqrtsd %1, %0" : "=x"(root) : "x"(6.25));
     __asm__("paddd %0, %0" : "+x"(lanes));
-    printf("%g %d %d %d %d %ld\n", root, lanes[3], tripled(4), is_odd(3), is_odd(8), through_r10(9));
+    printf("%g %d %d %d %d %ld\n", root, lanes[3], tripled(4), is_odd(3), is_odd(8),
+           through_r10(9));
     return 0;
 }

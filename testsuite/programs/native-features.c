@@ -38,7 +38,8 @@ struct command {
     void (*run)(void);
 };
 #define COMMAND(name)                                                                              \
-    __attribute__((section("commands"), used, aligned(8))) static const struct command name##_row = {#name, name}
+    __attribute__((section("commands"), used,                                                      \
+                   aligned(8))) static const struct command name##_row = {#name, name}
 COMMAND(second);
 COMMAND(last);
 extern const struct command __start_commands[], __stop_commands[];

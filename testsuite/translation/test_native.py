@@ -129,3 +129,13 @@ def test_strict_refuses_native_code(text, tmp_path):
     said = gcc("-c", write(tmp_path / "a.c", text), out="msvl", plugin=["strict"], cwd=tmp_path,
                status=1).stderr
     assert "error: not Xd-C" in said
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+def test_constants_and_system_functions_are_marked(level, tmp_path):
+    unit = unit_of(tmp_path, """#include <byteswap.h>
+        static const int outer = 1, unused = 2;
+        int f(int n) { static const int inner = 3; return bswap_32(n + outer + inner); }""", level)
+    assert "int outer /*@ static const */" in unit and "unused" not in unit
+    assert 'int inner /*@ static in "f" const */' in unit
+    assert "int RValue) /*@ static system */" in unit
