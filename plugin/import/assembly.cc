@@ -181,12 +181,16 @@ static void add_operand(AsmCall *call, tree operand, Expr *argument, bool is_add
     PUSH(&scratch, call->arguments, ir_cast(type, argument));
 }
 
+/* The front end has checked the constraints. Read again, none must seem to be the last, where a
+   `%` is an error. */
+enum { MORE_INPUTS = 2 };
+
 /* What may be in a register is stored after the call, by an assignment that a property sees. */
 static void add_output(AsmCall *call, tree operand, const char *constraint, int index, int count)
 {
     bool allows_memory, allows_register, is_read;
-    parse_output_constraint(&constraint, index, 0, count, &allows_memory, &allows_register,
-                            &is_read);
+    parse_output_constraint(&constraint, index, MORE_INPUTS, count, &allows_memory,
+                            &allows_register, &is_read);
     Expr *place = import_expr(TREE_VALUE(operand));
     if (!allows_register && !ir_is_register(place))
         return add_operand(call, operand, ir_address(place), true);
@@ -205,7 +209,8 @@ static void add_input(AsmCall *call, tree operand, const char **outputs, int cou
 {
     const char *constraint = constraint_of(operand);
     bool allows_memory, allows_register;
-    parse_input_constraint(&constraint, 0, 1, count, 0, outputs, &allows_memory, &allows_register);
+    parse_input_constraint(&constraint, 0, MORE_INPUTS, count, 0, outputs, &allows_memory,
+                           &allows_register);
     Expr *value = import_expr(TREE_VALUE(operand));
     if (!allows_memory && !allows_register && value->traits)
         reject("an immediate operand of assembly that only the optimiser makes constant");

@@ -161,10 +161,10 @@ Expr *import_builtin(tree call, tree callee)
         note_redirected_call(callee);
     if (DECL_INITIAL(callee) && !DECL_IN_SYSTEM_HEADER(callee)) /* the user's own */
         return NULL;
-    if (looks_at_frame(callee) && call_expr_nargs(call) &&
+    if (optimize && looks_at_frame(callee) && call_expr_nargs(call) &&
         INTEGRAL_TYPE_P(TREE_TYPE(CALL_EXPR_ARG(call, 0))) &&
         !integer_zerop(CALL_EXPR_ARG(call, 0)))
-        reject("'%s' of a caller's frame", name);
+        reject("'%s' of a caller's frame, which the optimiser may have removed", name);
     if (is_expanded_by_gcc(callee) || strcmp(name, "__atomic_feraiseexcept") == 0)
         return NULL;
     if (fndecl_built_in_p(callee, BUILT_IN_NORMAL)) {

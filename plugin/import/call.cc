@@ -54,8 +54,12 @@ Expr *import_va_arg(tree expr)
     Type *type = import_type(TREE_TYPE(expr));
     if (has_variable_size(TREE_TYPE(expr)))
         reject("a struct of variable size as an argument or a result");
-    if (type_promoted(type) != type || type->kind == TY_FLOAT)
-        reject("va_arg of a type that is promoted when it is passed");
+    if (type_promoted(type) != type || type->kind == TY_FLOAT) { /* GCC makes it a trap */
+        if (TYPE_MAIN_VARIANT(TREE_TYPE(expr)) == float32_type_node)
+            reject("a _Float32 among variable arguments");
+        Expr *list = import_expr(TREE_OPERAND(expr, 0));
+        return ir_comma(ir_comma(list, ir_intrinsic(RT_trap, NULL)), ir_zero(type));
+    }
     Expr *value = ir_addressed_temporary("argument$", type);
     Expr *arguments[] = {import_expr(TREE_OPERAND(expr, 0)), ir_address(value)};
     return ir_comma(ir_intrinsic(RT_va_arg, arguments), value);

@@ -65,7 +65,8 @@ void keep_constant(tree variable);     /* in the unit, for properties to name */
 /* options.cc */
 const char *obstacle_in_options(void); /* why they leave the unit no right translation, or NULL */
 void import_function_options(Symbol *symbol, tree function); /* after its body */
-bool must_be_cleared(tree variable);                         /* a local that has no initialiser */
+bool has_short_long_double(void);    /* the native program sets the x87 to a lower precision */
+bool must_be_cleared(tree variable); /* a local that has no initialiser */
 
 /* assembly.cc */
 void import_asm(tree stmt, Block *out);

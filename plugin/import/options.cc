@@ -39,7 +39,7 @@ static const char *const known_options[] = {
     "-mgeneral-regs-only", "-mglibc", "-mhard*", "-mieee-fp", "-mindirect-*", "-mlam=*",
     "-mlarge-data-threshold=*", "-mlong-double-80", "-mmanual-endbr", "-mmem*-strategy=*",
     "-mms-bitfields", "-mmusl", "-mneeded", "-mno-default", "-mnoreturn-*",
-    "-momit-leaf-frame-pointer", "-mpartial-vector-fp-math", "-mpc80", "-mprefer-*", "-m*push-args",
+    "-momit-leaf-frame-pointer", "-mpartial-vector-fp-math", "-mpc*", "-mprefer-*", "-m*push-args",
     "-mrecip*", "-mrecord-return", "-m*red-zone", "-mregparm=*", "-mrelax-cmpxchg-loop",
     "-mscatter", "-mskip-rax-setup", "-msse2avx", "-mstack*", "-m*stringop*", "-mstv", "-mtls-*",
     "-mtune*", "-munroll-*", "-mveclibabi=*", "-mvzeroupper",
@@ -151,6 +151,15 @@ void import_function_options(Symbol *symbol, tree function)
         reject("arithmetic that traps (optimize \"trapv\")");
     symbol->flags = flags_of(function);
     symbol->target = target_of(function);
+}
+
+bool has_short_long_double(void)
+{
+    for (unsigned i = 0; i < save_decoded_options_count; i++)
+        if (save_decoded_options[i].opt_index == OPT_mpc32 ||
+            save_decoded_options[i].opt_index == OPT_mpc64)
+            return true;
+    return false;
 }
 
 bool must_be_cleared(tree variable)

@@ -209,6 +209,8 @@ static Type *import_new_type(tree type)
     case INTEGER_TYPE:
         return import_integer(type);
     case REAL_TYPE:
+        if (TYPE_PRECISION(type) > 64 && has_short_long_double())
+            reject("a long double at a lower precision (-mpc32 or -mpc64)");
         return type_basic(TYPE_PRECISION(type) == 32   ? TY_FLOAT
                           : TYPE_PRECISION(type) == 64 ? TY_DOUBLE
                                                        : TY_LDOUBLE);

@@ -10,7 +10,7 @@
 //@ rejected char table /*@ used */ rejections.c:7 "a definition in the section '.ctors'"
 //@ rejected function arguments(void *RValue) rejections.c:2 "the built-in function '__builtin_apply_args'"
 //@ rejected function nested(int,int RValue) rejections.c:3 "a nested function"
-//@ rejected function builtin(void *RValue) rejections.c:4 "'__builtin_return_address' of a caller's frame"
+//@ rejected function builtin(void *RValue) rejections.c:4 "the built-in function '__builtin_apply'"
 //@ rejected function attribute( /*@ ... */) rejections.c:5 "the attribute 'ms_abi'"
 //@ rejected function quadruple(struct opaque$* /*@ result */,struct opaque$* /*@ value */) rejections.c:6 "arithmetic in a floating type that MSVL lacks"
 struct opaque$ /*@ align 16 private */ {

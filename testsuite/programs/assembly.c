@@ -39,6 +39,7 @@ int main(void)
     __asm__ volatile("movl named_only_in_assembly(%%rip), %0" : "=r"(read));
     printf("%d %d %d %d %d\n", sum, counts[0], counts[2], at, read);
 
+    __asm__("addl %2, %0" : "=r"(sum) : "%0"(sum), "r"(at));
     unsigned short half = 0x1234;
     unsigned long whole = 0x1234;
     __asm__("ror $8, %0" : "+r"(half));

@@ -57,7 +57,8 @@ def test_without_builtins_the_library_is_called(flag, tmp_path):
     ('__attribute__((target("fpmath=387"))) double f(double a) { return a * a; }', [], "x87"),
     ('__attribute__((section(".ctors"))) void *entry;', [], "section '.ctors'"),
     ('long f(void) { register long top __asm__("rsp"); return top; }', [], "named register"),
-    ("void *f(void) { return __builtin_frame_address(1); }", [], "caller's frame"),
+    ("void *f(void) { return __builtin_frame_address(1); }", ["-O2"], "caller's frame"),
+    ("long double f(long double a) { return a / 3; }", ["-mpc64"], "lower precision"),
     ('__asm__(".symver memcpy,memcpy@GLIBC_2.2.5");', [], "'.symver'"),
     ("int n;", ["-fleading-underscore"], "option '-fleading-underscore'"),
     ("int n;", ["-mlong-double-64"], "option '-mlong-double-64'"),
@@ -139,3 +140,10 @@ def test_constants_and_system_functions_are_marked(level, tmp_path):
     assert "int outer /*@ static const */" in unit and "unused" not in unit
     assert 'int inner /*@ static in "f" const */' in unit
     assert "int RValue) /*@ static system */" in unit
+
+
+def test_va_arg_of_a_promoted_type_traps(tmp_path):
+    source = write(tmp_path / "a.c", """#include <stdarg.h>
+        int f(int n, ...) { va_list list; va_start(list, n); return va_arg(list, short); }
+        int main(void) { return f(1, 2); }""")
+    assert compare_with_native([source], tmp_path, "-w").returncode == -4
