@@ -40,6 +40,8 @@ def test_section_holds_the_text_of_the_unit():
     "-fuse-ld=gold -ffunction-sections -Wl,--gc-sections",
 ])
 def test_through_archives(flags):
+    if "gold" in flags and not shutil.which("ld.gold"):
+        pytest.skip("newer binutils have no gold")
     embed(*flags.split(), "-c", "main.c", "chosen.c", "passed-over.c")
     for name in "chosen", "passed-over":
         run(CC.replace("gcc", "gcc-ar"), "rcs", f"lib{name}.a", f"{name}.o")

@@ -144,7 +144,8 @@ def test_the_variant_that_has_what_the_program_needs():
 def test_one_cause_gives_one_error_and_the_command_that_mends_it():
     names = [f"f{i}" for i in range(30)]
     bodies = "".join(f"int {name}(void) {{ return 1; }}" for name in names)
-    main = f"int main(void) {{ return {'+'.join(name + '()' for name in names)}; }}"
+    calls = [f"{name}()" for name in names]
+    main = f"int {','.join(calls)}; int main(void) {{ return {'+'.join(calls)}; }}"
     compile_all(HERE, {"main.c": main})
     assert link(HERE, status=2).stderr.count("error:") == 1
     compile_all(HERE, {"a.c": bodies, "b.c": bodies, "other.c": main})
