@@ -146,12 +146,7 @@ MsvlFile *load_program_for(const Options *options, LoadRequest request)
 
 MsvlFile *load_program(const Options *options)
 {
-    LoadRequest request = {0};
-    Source source = {.text = options->property};
-    if (options->property_file)
-        load_regular_source(options->property_file, &source);
-    ADD_WORDS(&request.properties, source.text);
-    return load_program_for(options, request);
+    return load_program_for(options, (LoadRequest){0});
 }
 
 static Name program_name(const Options *options)

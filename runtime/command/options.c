@@ -23,6 +23,10 @@ static const struct {
     [COMMAND_RUN] = {"run", "INPUT... [-- ARGS]", "build and run", command_run},
     [COMMAND_VERIFY] = {"verify", "INPUT... [-e TEXT | -p FILE] [-- ARGS]",
                         "check a temporal property on a run", command_verify},
+    [COMMAND_LAUNCH] = {"launch", "[-e TEXT | -p FILE] PROGRAM [ARGS]",
+                        "run a native program under a property", command_launch},
+    [COMMAND_RESULTS] = {"results", "DIR", "sum up the runs of monitored programs",
+                         command_results},
     [COMMAND_REPORT] = {"report", "INPUT...", "tell what was translated and rejected",
                         command_report},
     [COMMAND_FLAGS] = {"flags", "DIR", "print the GCC flags that write to DIR", command_flags},
@@ -35,8 +39,12 @@ enum {
     RUN = 1 << COMMAND_RUN,
     VERIFY = 1 << COMMAND_VERIFY,
     REPORT = 1 << COMMAND_REPORT,
+    LAUNCH = 1 << COMMAND_LAUNCH,
+    RESULTS = 1 << COMMAND_RESULTS,
     RUNNING = RUN | VERIFY,
-    COMPILING = BUILD | RUNNING,
+    MONITORING = BUILD | VERIFY | LAUNCH,
+    JUDGING = VERIFY | RESULTS,
+    COMPILING = BUILD | RUNNING | LAUNCH,
     LINKING = LINK | COMPILING,
 };
 
@@ -45,6 +53,7 @@ typedef enum Form {
     LIST,     /* adds to Names */
     COMMAS,   /* likewise, split at commas */
     COUNT,    /* a positive uint64_t */
+    NUMBER,   /* any uint64_t */
     SECONDS,  /* a positive double */
     DIALECT,  /* a Name */
     LEVEL,    /* a Name, attached to the flag */
@@ -83,11 +92,18 @@ static const Option table[] = {
     {"--watch", " NAMES", RUN, COMMAS, FIELD(watched), "trace only these variables"},
     {"--max-states", " N", RUNNING, COUNT, FIELD(max_states), "stop after N states"},
     {"--timeout", " SECONDS", VERIFY, SECONDS, FIELD(timeout), "stop after that time"},
-    {"-e", " TEXT", VERIFY, TEXT, FIELD(property), "the property"},
-    {"-p", " FILE", VERIFY, TEXT, FIELD(property_file), "read the property from FILE"},
-    {"--json", "[=FILE]", VERIFY | REPORT, JSON_FILE, FIELD(json), "report in JSON"},
-    {"--sarif", " FILE", VERIFY, TEXT, FIELD(sarif), "also write the report as SARIF"},
-    {"--html", " FILE", VERIFY, TEXT, FIELD(html), "also write the report as a web page"},
+    {"-e", " TEXT", MONITORING, TEXT, FIELD(property), "the property"},
+    {"-p", " FILE", MONITORING, TEXT, FIELD(property_file), "read the property from FILE"},
+    {"--check", " NAMES", MONITORING, COMMAS, FIELD(checks),
+     "ready-made properties: files, descriptors, heap, locks"},
+    {"--seed", " N", VERIFY | LAUNCH, NUMBER, FIELD(seed), "vary the schedule of threads"},
+    {"--units", " DIR", LAUNCH, TEXT, FIELD(units), "take the program's units from DIR"},
+    {"--results", " DIR", LAUNCH, TEXT, FIELD(results),
+     "leave the result in DIR, as C2M_RESULTS does"},
+    {"--json", "[=FILE]", JUDGING | REPORT, JSON_FILE, FIELD(json), "report in JSON"},
+    {"--sarif", " FILE", JUDGING, TEXT, FIELD(sarif), "also write the report as SARIF"},
+    {"--junit", " FILE", JUDGING, TEXT, FIELD(junit), "also write the report as JUnit XML"},
+    {"--html", " FILE", JUDGING, TEXT, FIELD(html), "also write the report as a web page"},
 };
 
 static bool equals(const char *a, const char *b)
@@ -113,13 +129,13 @@ static void print_help(FILE *out, Command command)
               "Commands:\n",
               out);
         for (int i = 0; i < COMMAND_COUNT; i++)
-            fprintf(out, "  %-6s %-39s %s\n", commands[i].name, commands[i].operands,
+            fprintf(out, "  %-7s %-39s %s\n", commands[i].name, commands[i].operands,
                     commands[i].summary);
     } else {
         fprintf(out, "Usage: c2m %s %s\n  %s\n", commands[command].name, commands[command].operands,
                 commands[command].summary);
     }
-    if (command != COMMAND_FLAGS)
+    if (command != COMMAND_FLAGS && command != COMMAND_RESULTS && command != COMMAND_LAUNCH)
         fputs("\nINPUT is a .m file, a folder of units, or a program or library built with "
               "'embed'.\n",
               out);
@@ -174,11 +190,13 @@ static const char *store(Options *options, const Option *option, const char *val
     char *end;
     switch (option->form) {
     case COUNT:
+    case NUMBER:
         errno = 0;
         *(uint64_t *)field = strtoull(value, &end, 10);
-        return *value < '0' || *value > '9' || *end || errno || !*(uint64_t *)field
-                   ? "a whole number above 0"
-                   : NULL;
+        if (*value < '0' || *value > '9' || *end || errno ||
+            (option->form == COUNT && !*(uint64_t *)field))
+            return option->form == COUNT ? "a whole number above 0" : "a whole number";
+        return NULL;
     case SECONDS:
         *(double *)field = strtod(value, &end);
         return *end || !isfinite(*(double *)field) || *(double *)field <= 0 ? "a number above 0"
@@ -238,13 +256,17 @@ static void parse_option(Options *options, char ***words)
 static void check_whole(const Options *options)
 {
     Command command = options->command;
-    if (!options->inputs.count || (command == COMMAND_FLAGS && options->inputs.count > 1) ||
+    if (!options->inputs.count ||
+        ((command == COMMAND_FLAGS || command == COMMAND_RESULTS) && options->inputs.count > 1) ||
         (command == COMMAND_BUILD && !options->output) ||
-        (options->arguments.count && !(RUNNING & 1U << command)))
+        (options->arguments.count && !((RUNNING | LAUNCH) & 1U << command)))
         report_error(NOWHERE, "usage: c2m %s %s", commands[command].name,
                      commands[command].operands);
     if (options->property && options->property_file)
         report_error(NOWHERE, "give the property with -e or with -p, not both");
+    if (command == COMMAND_LAUNCH && !options->property && !options->property_file &&
+        !options->checks.count)
+        report_error(NOWHERE, "no property: give -e TEXT, -p FILE or --check NAMES");
     if (options->watched.count && !options->trace)
         report_error(NOWHERE, "--watch needs --trace");
 }
@@ -275,9 +297,15 @@ bool options_parse(Options *options, int argc, char **argv, int *status)
         }
         if (**word == '-' && (*word)[1])
             parse_option(options, &word);
-        else
+        else if (options->command != COMMAND_LAUNCH)
             PUSH(&permanent, options->inputs, intern(*word));
+        else
+            break;
     }
+    /* All that follows the program to launch is its own. */
+    word += options->command == COMMAND_LAUNCH && *word && equals(*word, "--");
+    if (options->command == COMMAND_LAUNCH && *word)
+        PUSH(&permanent, options->inputs, intern(*word));
     while (*word && *++word)
         PUSH(&permanent, options->arguments, intern(*word));
     if (!error_count())

@@ -15,6 +15,8 @@ typedef enum Command {
     COMMAND_BUILD,
     COMMAND_RUN,
     COMMAND_VERIFY,
+    COMMAND_LAUNCH,
+    COMMAND_RESULTS,
     COMMAND_REPORT,
     COMMAND_FLAGS,
     COMMAND_COUNT
@@ -38,9 +40,13 @@ typedef struct Options {
     double timeout;        /* --timeout, in seconds; 0: no bound */
     Name property;         /* -e */
     Name property_file;    /* -p */
+    Names checks;          /* --check, split at commas */
+    uint64_t seed;         /* --seed */
+    Name units, results;   /* --units DIR, --results DIR */
     bool wants_json;       /* --json, or --json=FILE */
     Name json;             /* that FILE */
     Name sarif, html;      /* --sarif FILE, --html FILE */
+    Name junit;            /* --junit FILE */
     Names arguments;       /* after `--` */
 } Options;
 
@@ -49,9 +55,6 @@ typedef struct Options {
 bool options_parse(Options *options, int argc, char **argv, int *status);
 
 int options_run(const Options *options); /* the command that they name */
-
-/* Whether writing to that path, which may be NULL, harms no input. False after reporting. */
-bool output_spares_inputs(const Options *options, Name output);
 
 /* Writes the file whole; NULL and "-" stand for standard output. Returns the exit status. */
 int write_output(Name path, const Buffer *text);
@@ -62,6 +65,8 @@ int command_check(const Options *options);
 int command_build(const Options *options);
 int command_run(const Options *options);
 int command_verify(const Options *options);
+int command_launch(const Options *options);
+int command_results(const Options *options);
 int command_report(const Options *options);
 int command_flags(const Options *options);
 

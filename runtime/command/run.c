@@ -1,10 +1,9 @@
 /* The commands `build` and `run`. */
-#include "command/load.h"
+#include "command/monitored.h"
 #include "monitor/trace.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 #include "support/process.h"
-#include "toolchain/toolchain.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,14 +19,22 @@ static bool install(const char *from, const char *to)
     return is_written;
 }
 
+static bool build(Executable *executable, const Options *options)
+{
+    Monitored monitored;
+    if (names_properties(options))
+        return monitored_load(&monitored, options) &&
+               monitored_build(executable, &monitored, options, true);
+    const MsvlFile *file = load_program(options);
+    return file &&
+           executable_build(executable, compile_program(&(CompileRequest){
+                                            program_analyse(file), options->optimisation, NULL}));
+}
+
 int command_build(const Options *options)
 {
-    const MsvlFile *file = load_program(options);
-    if (!file)
-        return STATUS_ERROR;
-    CompileRequest request = {program_analyse(file), options->optimisation, NULL};
     Executable executable;
-    if (!executable_build(&executable, compile_program(&request)))
+    if (!build(&executable, options))
         return STATUS_ERROR;
     bool is_installed = install(executable.path, options->output);
     if (!is_installed)
@@ -62,7 +69,17 @@ static bool pass_trace_settings(const Options *options)
                    true);
 }
 
-/* The program takes the place of c2m, so its streams, status and signals are the user's own. */
+int become_program(Executable *executable, char **argv)
+{
+    int descriptor = open(executable->path, O_RDONLY | O_CLOEXEC);
+    executable_release(executable);
+    fflush(NULL);
+    process_restore_signals();
+    fexecve(descriptor, argv, environ);
+    report_error(NOWHERE, "cannot start the program: %s", strerror(errno));
+    return STATUS_ERROR;
+}
+
 int command_run(const Options *options)
 {
     const MsvlFile *file = load_program(options);
@@ -77,14 +94,9 @@ int command_run(const Options *options)
     if ((is_traced && !trace_hooks(&hooks, request.program, trace)) ||
         !executable_build(&executable, compile_program(&request)))
         return STATUS_ERROR;
-    int descriptor = open(executable.path, O_RDONLY | O_CLOEXEC);
-    executable_release(&executable);
-    if (is_traced && !pass_trace_settings(options))
+    if (is_traced && !pass_trace_settings(options)) {
+        executable_release(&executable);
         return STATUS_ERROR;
-
-    fflush(NULL);
-    process_restore_signals();
-    fexecve(descriptor, program_arguments(options), environ);
-    report_error(NOWHERE, "cannot start the program: %s", strerror(errno));
-    return STATUS_ERROR;
+    }
+    return become_program(&executable, program_arguments(options));
 }

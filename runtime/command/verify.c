@@ -1,146 +1,107 @@
-/* `c2m verify`: reads the property, builds the program with a monitor for it, runs that, and
-   reports. */
-#include "command/load.h"
-#include "monitor/instrument.h"
-#include "property/parse.h"
-#include "property/warning.h"
-#include "report/report.h"
+/* The commands that give verdicts on single runs: `verify`, `launch` and `results`. */
+#include "command/inputs.h"
+#include "command/monitored.h"
 #include "source/diagnostic.h"
-#include "source/source.h"
 #include "support/file.h"
-#include "toolchain/toolchain.h"
+#include "support/process.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef struct PropertyText {
-    Place start;
-    const char *text;
-} PropertyText;
-
-/* A property may come with its brackets. Blanks take their place, which keeps the columns. */
-static PropertyText standing_alone(Name origin, const char *text)
-{
-    size_t length = strlen(text);
-    diagnostic_source(origin, text, length);
-    while (length > 0 && isspace((unsigned char)text[length - 1]))
-        length--;
-    char *inner = arena_copy(&permanent, text, length), *first = inner + strspn(inner, " \t\n");
-    if (strlen(first) >= 4 && strncmp(first, "</", 2) == 0 && strcmp(inner + length - 2, "/>") == 0)
-        first[0] = first[1] = inner[length - 2] = inner[length - 1] = ' ';
-    return (PropertyText){{origin, 1, 1}, inner};
-}
-
-static PropertyText read_property_file(Name path)
-{
-    Buffer bytes = {0};
-    Source source;
-    const char *fault = file_read(path, &bytes)
-                            ? decode_source(buffer_text(&bytes), bytes.length, &source)
-                            : strerror(errno);
-    if (!fault && strlen(source.text) != source.length)
-        fault = "it holds a NUL byte";
-    if (!fault)
-        return standing_alone(path, source.text);
-    report_error(NOWHERE, "cannot read '%s': %s", path, fault);
-    return (PropertyText){0};
-}
-
-/* The text is NULL after an error. */
-static PropertyText find_property(const Options *options, const MsvlFile *file)
-{
-    if (options->property)
-        return standing_alone(intern("<command-line>"), options->property);
-    if (options->property_file)
-        return read_property_file(options->property_file);
-    if (!file->property)
-        report_error(NOWHERE, "no property: give -e TEXT or -p FILE, or start the program with "
-                              "a block '</ ... />'");
-    return (PropertyText){file->property_place, file->property};
-}
-
-static bool save(Name path, Buffer *text)
-{
-    bool is_saved = write_output(path, text) == 0;
-    buffer_release(text);
-    return is_saved;
-}
-
-/* With no path, it is one line on stderr, where the program may have written too. */
-static bool save_json(Name path, json_t *json)
-{
-    Buffer text = {0};
-    write_json(&text, json, path ? JSON_INDENT(2) : JSON_COMPACT);
-    if (path)
-        return save(path, &text);
-    fputs(buffer_text(&text), stderr);
-    buffer_release(&text);
-    return true;
-}
-
-static bool wants_text(const Options *options)
-{
-    return !options->wants_json || options->json;
-}
-
-static bool write_reports(const Report *report, const Options *options)
-{
-    bool is_saved = true;
-    if (wants_text(options))
-        write_text(report);
-    if (options->wants_json)
-        is_saved &= save_json(options->json, report_as_json(report));
-    if (options->sarif)
-        is_saved &= save_json(options->sarif, report_as_sarif(report));
-    if (options->html) {
-        Buffer page = {0};
-        write_html(&page, report);
-        is_saved &= save(options->html, &page);
-    }
-    return is_saved;
-}
-
-static bool run_monitored(Exploration *exploration, const Sites *sites, const Property *property,
-                          const Options *options)
-{
-    Program *program = program_analyse(sites->file);
-    Hooks hooks = instrument(program, sites, property);
-    Executable executable;
-    if (!executable_build(&executable, compile_program(&(CompileRequest){
-                                           program, options->optimisation, &hooks})))
-        return false;
-    RunRequest request = {executable.path, program_arguments(options), options->timeout};
-    bool has_run = explore(exploration, request, sites, property);
-    executable_release(&executable);
-    return has_run;
-}
+#include <unistd.h>
 
 int command_verify(const Options *options)
 {
-    const MsvlFile *file = load_program(options);
-    PropertyText text = file ? find_property(options, file) : (PropertyText){0};
-    if (!text.text)
+    Monitored monitored;
+    Executable executable;
+    if (!monitored_load(&monitored, options) ||
+        !monitored_build(&executable, &monitored, options, false))
         return STATUS_ERROR;
-    const SymbolTable *table = symbol_table_of(file);
-    const Sites *sites = sites_of(table);
-    const Term *formula = parse_property(table, text.start, text.text);
-    if (wants_text(options))
-        warnings_show();
-    Property property;
-    if (!formula || !property_prepare(&property, formula))
+    int count = monitored.footprint->properties.count;
+    Exploration *explorations = NEW_ARRAY(&permanent, Exploration, count);
+    RunRequest request = {executable.path,
+                          program_arguments(options),
+                          options->timeout,
+                          {options->max_states, options->seed, UINT64_MAX}};
+    bool has_run = explore(explorations, count, request, monitored.sites);
+    executable_release(&executable);
+    if (!has_run)
         return STATUS_ERROR;
-    property.plan->max_states = options->max_states;
-    property.plan->has_choices = sites->has_choices;
+    json_t *verdicts = json_array();
+    for (int i = 0; i < count; i++) {
+        if (explorations[i].run.verdict == VERDICT_NO_MODEL) {
+            report_error(NOWHERE, "the program has no model, so there is no run to verify");
+            return STATUS_ERROR;
+        }
+        Evidence evidence = {monitored.legend,
+                             i,
+                             &monitored.sites->by_number,
+                             &explorations[i],
+                             options->timeout,
+                             monitored.sites->has_choices};
+        json_array_append_new(verdicts, verdict_of(&evidence));
+        warn_about_verdict(&evidence);
+    }
+    return write_reports(report_of(verdicts, monitored.legend), options);
+}
 
-    Exploration exploration;
-    if (!run_monitored(&exploration, sites, &property, options))
-        return STATUS_ERROR;
-    if (exploration.run.verdict == VERDICT_NO_MODEL) {
-        report_error(NOWHERE, "the program has no model, so there is no run to verify");
+int command_results(const Options *options)
+{
+    json_t *report = report_of_results(options->inputs.items[0]);
+    return report ? write_reports(report, options) : STATUS_ERROR;
+}
+
+/* As a shell would find it. */
+static Name program_path(Name name)
+{
+    Names folders = strchr(name, '/') ? (Names){0} : path_list(getenv("PATH"));
+    FOR_EACH (folder, folders)
+        if (access(path_join(folder, name), X_OK) == 0)
+            return path_join(folder, name);
+    return name;
+}
+
+/* A test may compare what it finds on stderr, so only errors are shown. */
+static bool build_quietly(Executable *executable, const Options *options)
+{
+    char *messages = NULL;
+    size_t length = 0;
+    FILE *stream = getenv("C2M_RESULTS") ? open_memstream(&messages, &length) : NULL;
+    diagnostic_restart(stream);
+    Monitored monitored;
+    bool is_built = monitored_load(&monitored, options) &&
+                    monitored_build(executable, &monitored, options, true);
+    diagnostic_restart(NULL);
+    if (stream && fclose(stream) == 0 && !is_built)
+        fputs(messages, stderr);
+    free(messages);
+    return is_built;
+}
+
+int command_launch(const Options *options)
+{
+    Options linked = *options;
+    Name program = program_path(options->inputs.items[0]);
+    char **argv = program_arguments(options);
+    argv[0] = (char *)options->inputs.items[0];
+    /* A script may launch the programs that it starts. */
+    if (options->results)
+        setenv("C2M_RESULTS", path_absolute(options->results), true);
+    if (options->seed)
+        setenv("C2M_SEED", intern_printf("%llu", (unsigned long long)options->seed), true);
+    if (!inputs_can_take(program, options->units)) {
+        if (error_count())
+            return STATUS_ERROR;
+        process_restore_signals();
+        argv[0] = (char *)program;
+        execvp(strchr(program, '/') ? program : intern_printf("./%s", program), argv);
+        report_error((Place){.file = program}, "cannot run: %s", strerror(errno));
         return STATUS_ERROR;
     }
-    Report report = report_of(&exploration, sites, &property, text.text, options->timeout);
-    return write_reports(&report, options) ? (int)report.verdict : STATUS_ERROR;
+    linked.inputs = command_line = (Names){0};
+    ADD_WORDS(&linked.inputs, options->units);
+    ADD_WORDS(&linked.inputs, program);
+    ADD_WORDS(&command_line, "c2m", "verify", program, options->units);
+    Executable executable;
+    return build_quietly(&executable, &linked) ? become_program(&executable, argv) : STATUS_ERROR;
 }

@@ -31,9 +31,8 @@ static void rewind_streams(Explorer *self)
 static void keep_run(Explorer *self, Exploration *exploration, const Run *run)
 {
     exploration->run = *run;
-    const Result *found = &run->found;
-    for (int i = 0; i < found->choice_count; i++)
-        if (found->decision == UNDECIDED || i < found->choices_to_decision)
+    for (int i = 0; i < self->runner.monitor_log->choice_count; i++)
+        if (!run->outcome.decision || i < run->outcome.choices)
             PUSH(&permanent, exploration->run.choices, self->runner.monitor_log->choices[i]);
     for (int i = STDOUT_FILENO; i < STREAMS && self->streams[i] != PROCESS_INHERIT; i++) {
         char block[4096];
@@ -59,11 +58,10 @@ static void count_run(Exploration *exploration, const Run *run)
 {
     if (run->verdict == VERDICT_NO_MODEL)
         return;
-    const Result *found = &run->found;
-    bool is_whole = found->ending == ENDING_EXIT && !run->signal;
+    const Outcome *outcome = &run->outcome;
     exploration->runs++;
-    exploration->states += run->states;
-    exploration->vacuous &= found->accepted & (is_whole ? UINT64_MAX : found->decided);
+    exploration->states += run->result.states;
+    exploration->vacuous &= outcome->accepted & (outcome->is_whole ? UINT64_MAX : outcome->decided);
 }
 
 /* How many of a run's choices the next run repeats, the last with its next branch; 0 if there is
@@ -78,7 +76,7 @@ static int choices_to_dictate(const MonitorLog *monitor_log, int made)
 
 typedef enum Pass { PASS_FAILED, PASS_FINAL, PASS_TOO_SHALLOW } Pass;
 
-static Pass explore_to_limit(Explorer *self, Exploration *exploration)
+static Pass explore_to_limit(Explorer *self, Exploration *exploration, int property)
 {
     MonitorLog *monitor_log = self->runner.monitor_log;
     *exploration = (Exploration){.vacuous = UINT64_MAX};
@@ -86,11 +84,12 @@ static Pass explore_to_limit(Explorer *self, Exploration *exploration)
     for (int best = 0;; monitor_log->choices[monitor_log->dictated - 1].taken++) {
         Run run;
         rewind_streams(self);
-        if (!runner_run(&self->runner, &run))
+        if (!runner_run(&self->runner))
             return PASS_FAILED;
-        if (run.found.ending == ENDING_MAX_CHOICES && monitor_log->choice_limit < LOG_CHOICES)
+        runner_read(&self->runner, property, &run);
+        if (run.result.ending == ENDING_MAX_CHOICES && monitor_log->choice_limit < LOG_CHOICES)
             outcome = PASS_TOO_SHALLOW;
-        monitor_log->dictated = choices_to_dictate(monitor_log, run.found.choice_count);
+        monitor_log->dictated = choices_to_dictate(monitor_log, monitor_log->choice_count);
         bool has_more = monitor_log->dictated || outcome == PASS_TOO_SHALLOW;
         run.has_timed_out |= has_more && runner_is_out_of_time(&self->runner);
         bool is_cut = run.has_timed_out || run.was_interrupted;
@@ -109,12 +108,25 @@ static Pass explore_to_limit(Explorer *self, Exploration *exploration)
     }
 }
 
+static bool find_input(MsvlStmt *stmt, void *found)
+{
+    *(bool *)found |= stmt->kind == MS_INPUT;
+    return true;
+}
+
+static bool may_read_input(const Sites *sites)
+{
+    bool found = program_uses(sites, "stdin scanf getchar gets read _read fdopen getwchar");
+    msvl_walk(sites->file->body, &(MsvlVisitor){.stmt = find_input, .context = &found});
+    return found;
+}
+
 static bool capture_streams(Explorer *self, const Sites *sites)
 {
     for (int i = 0; i < STREAMS; i++)
         if ((self->streams[i] = memfd_create("c2m-stream", MFD_CLOEXEC)) < 0)
             return false;
-    if (!sites->may_read_input)
+    if (!may_read_input(sites))
         return true;
     if (isatty(STDIN_FILENO))
         report_note(NOWHERE, "every branch reads the same input: type all of it, then Ctrl-D");
@@ -125,20 +137,40 @@ static bool capture_streams(Explorer *self, const Sites *sites)
     return true;
 }
 
-bool explore(Exploration *exploration, RunRequest request, const Sites *sites,
-             const Property *property)
+/* Each property has its own search, since each may need other choices. */
+static bool search(Explorer *self, Exploration *exploration, int property)
+{
+    MonitorLog *monitor_log = self->runner.monitor_log;
+    monitor_log->has_choices = true;
+    monitor_log->settings.properties = UINT64_C(1) << property;
+    Pass pass = PASS_TOO_SHALLOW;
+    for (int limit = FIRST_CHOICE_LIMIT; pass == PASS_TOO_SHALLOW; limit += limit / 2) {
+        monitor_log->dictated = 0;
+        monitor_log->choice_limit = limit < LOG_CHOICES ? limit : LOG_CHOICES;
+        pass = explore_to_limit(self, exploration, property);
+    }
+    return pass != PASS_FAILED;
+}
+
+bool explore(Exploration *explorations, int count, RunRequest request, const Sites *sites)
 {
     Explorer self = {.streams = {PROCESS_INHERIT, PROCESS_INHERIT, PROCESS_INHERIT}};
     if ((sites->has_choices && !capture_streams(&self, sites)) ||
-        !runner_open(&self.runner, request, property->plan)) {
+        !runner_open(&self.runner, request)) {
         report_error(NOWHERE, "cannot prepare the run: %s", strerror(errno));
         return false;
     }
     memcpy(self.runner.streams, self.streams, sizeof self.streams);
-    Pass pass = PASS_TOO_SHALLOW;
-    for (int limit = FIRST_CHOICE_LIMIT; pass == PASS_TOO_SHALLOW; limit += limit / 2) {
-        self.runner.monitor_log->choice_limit = limit < LOG_CHOICES ? limit : LOG_CHOICES;
-        pass = explore_to_limit(&self, exploration);
+    bool is_fine = sites->has_choices || runner_run(&self.runner);
+    for (int i = 0; is_fine && i < count; i++) {
+        Exploration *exploration = &explorations[i];
+        if (sites->has_choices) {
+            is_fine = search(&self, exploration, i);
+        } else {
+            exploration->vacuous = UINT64_MAX;
+            runner_read(&self.runner, i, &exploration->run);
+            count_run(exploration, &exploration->run);
+        }
     }
     runner_close(&self.runner);
     for (int i = STDOUT_FILENO; i < STREAMS; i++) {
@@ -147,5 +179,5 @@ bool explore(Exploration *exploration, RunRequest request, const Sites *sites,
             fwrite(self.shown[i].bytes, 1, self.shown[i].length, stream);
         fflush(stream);
     }
-    return pass != PASS_FAILED;
+    return is_fine;
 }

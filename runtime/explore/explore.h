@@ -4,7 +4,6 @@
 
 #include "monitor/run.h"
 #include "monitor/sites.h"
-#include "property/property.h"
 
 typedef struct Exploration {
     Run run;          /* the one that the verdict rests on */
@@ -13,8 +12,7 @@ typedef struct Exploration {
     uint64_t vacuous; /* the tracks that held on all of those */
 } Exploration;
 
-/* False after reporting an error. */
-bool explore(Exploration *exploration, RunRequest request, const Sites *sites,
-             const Property *property);
+/* Fills in one exploration for each property. False after reporting an error. */
+bool explore(Exploration *explorations, int count, RunRequest request, const Sites *sites);
 
 #endif

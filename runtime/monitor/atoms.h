@@ -3,25 +3,12 @@
 #define C2M_ATOMS_H
 
 #include "compile/compile.h"
-#include "monitor/sites.h"
-#include "property/property.h"
+#include "monitor/footprint.h"
 
-/* What the atoms depend on. */
-typedef struct Footprint {
-    Map globals;
-    bool has_globals;
-    bool follows_pointers; /* so that any store might matter */
-    bool is_exposed;       /* some store through a pointer might matter */
+/* Defines c2m_read_N, for the property with that index. */
+void atoms_write(Buffer *out, Generator *gen, const Footprint *footprint, int index);
 
-    /* Each has an entry of the array c2m_live: a TERM_LOCAL the address of its variable, or 0, and
-       a TERM_INSIDE the number of calls under way. */
-    Terms slots;
-} Footprint;
-
-Footprint atoms_footprint(const Sites *sites, const Property *property);
-
-/* Defines c2m_read_atoms. */
-void atoms_write(Buffer *out, Generator *gen, const Sites *sites, const Property *property,
-                 const Footprint *footprint);
+/* The C type in which the monitor holds a scalar. Pointers are plain numbers. */
+const char *monitor_type(const Type *type);
 
 #endif

@@ -1,141 +1,58 @@
-/* Decides what each statement of the program must tell the monitor, in the terms of
-   runtime/lib/monitor.h. Most need only count their step. A store makes the next state due if it
-   can reach something that an atom reads, and so does each return from native code. */
-#include "monitor/instrument.h"
+/* Decides what each function, step and store must tell the monitor. Most steps need only count
+   themselves. calls.c has the calls. */
+#include "monitor/instrumenter.h"
 
 #include "analyse/library.h"
-#include "analyse/program.h"
-#include "monitor/atoms.h"
-#include "msvl/calls.h"
-#include "support/quote.h"
+#include "lib/monitor/monitor.h"
 
-#include <inttypes.h>
-#include <string.h>
-
-typedef struct Instrumenter {
-    const Sites *sites;
-    const Property *property;
-    Generator *gen;
-    Footprint footprint;
-    bool is_sequential;
-    Map announced;   /* the calls whose state has told of them before they start */
-    Symbols pointed; /* native functions that matter, and that a pointer might reach */
-
-    const MsvlFunction *function;
-    bool tracks_last;    /* it keeps the site of its last step */
-    bool may_be_resumed; /* by longjmp or the like, after calls that never returned */
-} Instrumenter;
-
-static const struct {
-    const char *functions, *notice;
-} hazards[] = {
-    {"fork vfork _Fork clone", "c2m_forking"},
-    {"pthread_create thrd_create", "c2m_threading"},
-    {"_exit _Exit", "c2m_exiting"},
-};
-
-/* These are called often, and neither unmap memory nor write but through their arguments. */
-static const char *const harmless =
-    "memcpy memmove memset memcmp memchr strlen strcmp strncmp strchr strrchr strcpy strncpy "
-    "__errno_location __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc tolower toupper";
-
-static const char *hazard_of(const Symbol *function)
+void write_event(Buffer *out, const char *site, const char *state, PropertyMask properties,
+                 Event event, const char *timing)
 {
-    for (int i = 0; i < COUNT_OF(hazards); i++)
-        if (library_symbol_among(function, hazards[i].functions))
-            return hazards[i].notice;
-    return NULL;
+    if (properties)
+        buffer_printf(out, "c2m_event(c2m_top, %s, %s, " MASK ", %d, %s);\n", site, state,
+                      properties, event.number, timing);
 }
 
-static bool same_function(const Symbol *one, const Symbol *other)
+static Slots own_slots(const Instrumenter *self)
 {
-    return one == other ||
-           (one && other && one->is_library && other->is_library && one->c_name == other->c_name);
+    const Scope *scope = self->function ? scope_of(self->footprint, self->function->symbol) : NULL;
+    return scope ? scope->slots : (Slots){0};
 }
 
-static const char *here(const Instrumenter *self, const MsvlStmt *stmt)
+static bool slot_holds(const Slot *slot, const Symbol *variable)
 {
-    return intern_printf("C2M_HERE(%u)", site_of(self->sites, stmt));
-}
-
-static const char *caller_of(const Instrumenter *self, const MsvlFunction *function)
-{
-    return intern_printf("C2M_CALLER_OR(%u)", site_of(self->sites, function));
-}
-
-static void write_events(const Instrumenter *self, Buffer *out, TermKind kind,
-                         const Symbol *function, const char *point)
-{
-    FOR_EACH (atom, self->property->atoms)
-        if (atom->kind == kind && same_function(atom->function, function))
-            buffer_printf(out, "C2M_EVENT(%d, %s);\n", atom_index, point);
-}
-
-static void write_inside(const Instrumenter *self, Buffer *out, const Symbol *function,
-                         const char *change)
-{
-    FOR_EACH (slot, self->footprint.slots)
-        if (slot->kind == TERM_INSIDE && same_function(slot->function, function))
-            buffer_printf(out, "c2m_live[%d]%s;\n", slot_index, change);
-}
-
-/* Whether the term depends on the calls of that function, or with NULL of any. */
-static bool is_scoped(const Term *term, const Symbol *function)
-{
-    if (!term)
-        return false;
-    if (term->kind == TERM_LOCAL || term->kind == TERM_INSIDE)
-        return !function || same_function(term->function, function);
-    return is_scoped(term->left, function) || is_scoped(term->right, function) ||
-           is_scoped(term->otherwise, function);
-}
-
-static uint64_t scoped_terms(Terms terms, const Symbol *function)
-{
-    uint64_t mask = 0;
-    FOR_EACH (term, terms)
-        mask |= (uint64_t)is_scoped(term, function) << term_index;
-    return mask;
-}
-
-static void write_blame(const Instrumenter *self, Buffer *out, const Symbol *function,
-                        const char *point)
-{
-    uint64_t atoms = scoped_terms(self->property->atoms, function);
-    if (atoms)
-        buffer_printf(out, "C2M_BLAME(%#" PRIx64 "UL, %#" PRIx64 "UL, %s);\n", atoms,
-                      scoped_terms(self->property->operands, function), point);
-}
-
-static bool slot_holds(const Term *slot, const Symbol *variable)
-{
-    FOR_EACH (symbol, slot->symbols)
+    FOR_EACH (symbol, slot->term->symbols)
         if (symbol == variable)
             return true;
     return false;
 }
 
-/* Makes the variable the one that its C name stands for. False if no atom reads it. */
-static bool write_binding(const Instrumenter *self, Buffer *out, const Symbol *variable)
+void write_slot(const Instrumenter *self, Buffer *out, const Slot *slot, const char *value)
 {
-    bool is_watched = false;
-    FOR_EACH (slot, self->footprint.slots) {
+    if (self->may_be_resumed)
+        buffer_printf(out, "c2m_resumed[%d] = ", slot->index);
+    buffer_printf(out, "c2m_live[%d] = (unsigned long)%s;\n", slot->index, value);
+}
+
+/* Makes the variable the one that its C name stands for. Returns who always reads that. */
+static PropertyMask write_binding(const Instrumenter *self, Buffer *out, const Symbol *variable)
+{
+    PropertyMask readers = 0;
+    FOR_EACH (slot, own_slots(self)) {
         if (!slot_holds(slot, variable))
             continue;
-        is_watched = true;
-        if (self->may_be_resumed)
-            buffer_printf(out, "c2m_resumed[%d] = ", slot_index);
-        buffer_printf(out, "c2m_live[%d] = (unsigned long)%s%s;\n", slot_index,
-                      passes_struct(self->function, variable) ? "" : "&",
-                      c_variable(self->gen, variable));
+        readers |= slot->readers.always;
+        write_slot(self, out, slot,
+                   intern_printf("%s%s", passes_struct(self->function, variable) ? "" : "&",
+                                 c_variable(self->gen, variable)));
     }
-    return is_watched;
+    return readers;
 }
 
 typedef struct Mentions {
     const Instrumenter *self;
     Buffer *out;
-    bool has_bound;
+    PropertyMask readers;
 } Mentions;
 
 static bool bind_if_addressed(MsvlExpr *expr, void *context)
@@ -143,26 +60,235 @@ static bool bind_if_addressed(MsvlExpr *expr, void *context)
     Mentions *mentions = context;
     if (expr->kind == MX_ADDRESS || (expr->type && expr->type->kind == TY_ARRAY)) {
         const Symbol *root = lvalue_root(expr->kind == MX_ADDRESS ? expr->left : expr);
-        mentions->has_bound |= root && write_binding(mentions->self, mentions->out, root);
+        if (root && is_addressed(mentions->self->sites, root))
+            mentions->readers |= write_binding(mentions->self, mentions->out, root);
     }
     return expr->kind != MX_SIZEOF;
 }
 
 /* A local whose address is taken may be set from anywhere, so it is alive from then on. */
-static void bind_addressed(const Instrumenter *self, Buffer *out, const MsvlStmt *stmt,
-                           const MsvlExpr *expr)
+void bind_addressed(const Instrumenter *self, Buffer *out, const MsvlStmt *stmt,
+                    const MsvlExpr *expr)
 {
-    Mentions mentions = {self, out, false};
-    if (expr && self->function && scoped_terms(self->footprint.slots, self->function->symbol))
+    Mentions mentions = {self, out, 0};
+    if (expr && own_slots(self).count)
         msvl_walk_expr((MsvlExpr *)expr, &(MsvlVisitor){NULL, bind_if_addressed, &mentions});
-    if (mentions.has_bound)
-        buffer_printf(out, "C2M_MAY_HAVE_WRITTEN(%s);\n", here(self, stmt));
+    if (mentions.readers)
+        buffer_printf(out, "C2M_CHANGED(%u, " MASK ");\n", site_of(self->sites, stmt),
+                      mentions.readers);
 }
 
-static bool returns_again(const MsvlExpr *expr)
+static Readers readers_by_name(const Instrumenter *self, const Symbol *root)
 {
-    const Symbol *target = expr->kind == MX_CALL ? call_direct_callee(expr) : NULL;
-    return call_returns_twice(expr) || (target && library_symbol_among(target, "swapcontext"));
+    const Readers *global = root ? map_get(&self->footprint->globals, root) : NULL;
+    Readers readers = global ? *global : (Readers){0};
+    FOR_EACH (slot, own_slots(self))
+        if (slot_holds(slot, root))
+            readers =
+                (Readers){readers.ever | slot->readers.ever, readers.always | slot->readers.always};
+    return readers;
+}
+
+static Readers readers_by_address(const Instrumenter *self, const Symbol *root)
+{
+    if (!root)
+        return self->footprint->exposed;
+    return is_addressed(self->sites, root) || root->is_library ? self->footprint->following
+                                                               : (Readers){0};
+}
+
+Readers readers_of(const Instrumenter *self, const MsvlExpr *target)
+{
+    Readers named = readers_by_name(self, lvalue_root(target)),
+            other = readers_by_address(self, lvalue_root(target));
+    return (Readers){named.ever | other.ever, named.always | other.always};
+}
+
+/* A test of the marks, or nothing if there is none for such a store. */
+static void write_filter(Buffer *out, const char *address, int64_t size)
+{
+    int64_t width = 1;
+    while (width < size)
+        width *= 2;
+    if (address && width <= C2M_WIDEST_STORE)
+        buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, width);
+}
+
+void write_store(Instrumenter *self, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,
+                 const char *address)
+{
+    const Symbol *root = lvalue_root(target);
+    unsigned site = site_of(self->sites, stmt);
+    if (map_get(&self->sites->partial, stmt))
+        return;
+    PropertyMask named = readers_by_name(self, root).always, certain = self->awaiting;
+    self->awaiting = 0;
+    if (root)
+        certain |= write_binding(self, out, root) | (target->kind == MX_NAME ? named : 0);
+    /* Native code's mask stands for any other, so that the text is the same for many properties. */
+    const char *possible = readers_by_address(self, root).always ? "c2m_exposed" : NULL;
+    if (named & ~certain)
+        possible = intern_printf(MASK " | %s", named, possible ? possible : "0");
+    if (!certain && !possible)
+        return;
+    if (!address && target->kind == MX_NAME)
+        address = intern_printf("&%s", c_variable(self->gen, root));
+    /* After format 1 has left some stores untold, the last must speak for all. */
+    if (!certain && (!self->function || self->function->symbol->flags || self->is_by_hand ||
+                     !self->sites->partial.count))
+        write_filter(out, address, type_size(target->type));
+    buffer_printf(out, "C2M_CHANGED(%u, " MASK " | %s);\n", site, certain,
+                  possible ? possible : "0");
+}
+
+static void write_wrote(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,
+                        const char *address)
+{
+    Instrumenter *self = context;
+    PropertyMask awaiting = self->awaiting;
+    Buffer binding = {0};
+    /* The store comes first, as it may complete an event. */
+    write_store(self, out, stmt, target, address);
+    if (!awaiting && !expr_has_call(stmt->value))
+        bind_addressed(self, &binding, stmt, stmt->value);
+    if (stmt->kind == MS_DECLARE)
+        FOR_EACH (declarator, stmt->declarators)
+            bind_addressed(self, &binding, stmt, declarator.initial);
+    buffer_puts(out, buffer_text(&binding));
+    buffer_release(&binding);
+}
+
+bool native_may_enter(const Instrumenter *self, const Symbol *function)
+{
+    const Global *global = map_get(&self->request.program->global_of, function);
+    return global->routine->is_addressed ||
+           library_may_use(function, self->sites->file->libraries.count);
+}
+
+static void write_head(void *context, Buffer *out, Generator *gen)
+{
+    Instrumenter *self = context;
+    self->gen = gen;
+    buffer_printf(out,
+                  "#define C2M_STEPPING %d\n#define C2M_THREADS %d\n#define C2M_REGISTERS "
+                  "%d\n#include \"monitor.h\"\n",
+                  self->is_stepping, self->has_threads, self->has_registers);
+    if (!self->request.program->is_sequential)
+        buffer_puts(out, "static unsigned c2m_last;\n");
+}
+
+/* The callee of a struct parameter, or of a narrow one without a prototype, starts by copying it to
+   the variable that C names. */
+typedef struct Prologue {
+    const Instrumenter *self;
+    Buffer *out;
+} Prologue;
+
+static const Symbol *invented_parameter(const MsvlFunction *function, const MsvlExpr *expr)
+{
+    expr = without_casts(expr);
+    FOR_EACH (parameter, function->parameters)
+        if (expr->kind == MX_NAME && expr->reference.symbol == parameter &&
+            parameter->is_invented &&
+            function->symbol->type->parameters.items[parameter_index].passing != PASS_RESULT)
+            return parameter;
+    return NULL;
+}
+
+static bool copy_parameter_early(MsvlStmt *stmt, void *context)
+{
+    const Prologue *prologue = context;
+    const Instrumenter *self = prologue->self;
+    const MsvlExpr *target = stmt->target, *source = stmt->value;
+    if (stmt->kind == MS_CALL && (target = implied_target(stmt->value)))
+        source = stmt->value->arguments.items[1];
+    for (int i = 0; i < (stmt->kind == MS_DECLARE ? stmt->declarators.count : 1); i++) {
+        const Symbol *local = target && target->kind == MX_NAME ? target->reference.symbol : NULL;
+        if (stmt->kind == MS_DECLARE)
+            local = stmt->declarators.items[i].symbol, source = stmt->declarators.items[i].initial;
+        const Symbol *parameter =
+            local && source ? invented_parameter(self->function, source) : NULL;
+        if (!parameter || !readers_by_name(self, local).ever)
+            continue;
+        buffer_printf(prologue->out,
+                      type_is_scalar(local->type)
+                          ? "%1$s = %2$s;\n"
+                          : "__builtin_memcpy((void *)&%1$s, %2$s, sizeof %1$s);\n",
+                      c_variable(self->gen, local), c_variable(self->gen, parameter));
+        write_binding(self, prologue->out, local);
+    }
+    return true;
+}
+
+static void open_scope(const Instrumenter *self, Buffer *out, const MsvlFunction *function)
+{
+    FOR_EACH (slot, own_slots(self)) {
+        const Term *term = slot->term;
+        buffer_printf(out, "unsigned long c2m_outer_%1$d = c2m_live[%1$d];\n", slot->index);
+        if (term->kind != TERM_ARGUMENT) {
+            buffer_printf(out, "c2m_live[%d]%s;\n", slot->index,
+                          term->kind == TERM_INSIDE ? "++" : " = 0");
+            continue;
+        }
+        int index = (int)term->number - 1 + hidden_parameters(function->symbol->type);
+        const Symbol *parameter = function->parameters.items[index];
+        const char *value = c_variable(self->gen, parameter);
+        if (!term->number || passes_struct(function, parameter))
+            buffer_printf(out, "c2m_live[%d] = (unsigned long)%s;\n", slot->index, value);
+        else
+            buffer_printf(out,
+                          "__auto_type c2m_passed_%1$d = %2$s;\nc2m_live[%1$d] = (unsigned "
+                          "long)&c2m_passed_%1$d;\n",
+                          slot->index, value);
+        if (!term->number) /* a struct that it returns is there only at the end */
+            buffer_printf(out, "c2m_live[%d] = 0;\n", slot->index);
+    }
+    FOR_EACH (local, function->locals)
+        if (readers_by_name(self, local).ever)
+            buffer_printf(out, "__builtin_memset((void *)&%1$s, 0, sizeof %1$s);\n",
+                          c_variable(self->gen, local));
+    FOR_EACH (parameter, function->parameters)
+        write_binding(self, out, parameter);
+    if (own_slots(self).count && !self->is_by_hand)
+        msvl_walk(function->body,
+                  &(MsvlVisitor){.stmt = copy_parameter_early, .context = &(Prologue){self, out}});
+}
+
+static PropertyMask scope_readers(const Scope *scope)
+{
+    PropertyMask readers = 0;
+    FOR_EACH (slot, scope->slots)
+        readers |= slot->readers.always;
+    return readers;
+}
+
+/* Who reads the first variable that the function sets, if that happens in the state of its call. */
+static PropertyMask first_store_readers(const Instrumenter *self)
+{
+    const MsvlStmt *first = self->function->body;
+    while (first->kind == MS_FRAME || first->kind == MS_SEQUENCE || first->kind == MS_AND)
+        first = first->kind == MS_FRAME ? first->body : first->parts.items[0];
+    if (first->kind == MS_DECLARE)
+        FOR_EACH (declarator, first->declarators)
+            if (declarator.initial)
+                return readers_by_name(self, declarator.symbol).ever;
+    return 0;
+}
+
+static const char *caller_of(const Instrumenter *self, const MsvlFunction *function)
+{
+    return intern_printf("C2M_CALLER_OR(%u)", site_of(self->sites, function));
+}
+
+static void write_entry_events(Instrumenter *self, Buffer *out, const Scope *scope)
+{
+    const char *caller = caller_of(self, self->function);
+    PropertyMask named = self->is_by_hand ? 0 : scope->calls.seen_by;
+    self->awaiting = named & first_store_readers(self);
+    write_event(out, caller, "c2m_count", named & ~self->awaiting, scope->calls, "C2M_COMPLETE");
+    write_event(out, caller, "c2m_count", self->awaiting, scope->calls, "C2M_BEFORE_STORE");
+    write_event(out, caller, "c2m_count", (scope->calls.seen_by | scope_readers(scope)) & ~named,
+                scope->calls, "C2M_OPEN");
 }
 
 static bool find_resumption(MsvlExpr *expr, void *found)
@@ -171,351 +297,179 @@ static bool find_resumption(MsvlExpr *expr, void *found)
     return true;
 }
 
-static void write_native_return(const Instrumenter *self, Buffer *out, const char *point)
+static void write_fault_site(const Instrumenter *self, Buffer *out, const void *node)
 {
-    if (self->footprint.is_exposed)
-        buffer_puts(out, "c2m_epoch++;\n");
-    if (self->footprint.is_exposed || self->footprint.has_globals)
-        buffer_printf(out, "C2M_MAY_HAVE_WRITTEN(%s);\n", point);
-}
-
-static void write_head(void *context, Buffer *out, Generator *gen)
-{
-    Instrumenter *self = context;
-    self->gen = gen;
-    const Sites *sites = self->sites;
-    bool shows_all = !self->is_sequential || sites->file->kind == MSVL_FOREIGN ||
-                     sites->has_choices || sites->has_hidden_calls ||
-                     self->property->plan->max_states;
-    buffer_printf(out, "#define C2M_EVERY_STATE %d\n", shows_all);
-    buffer_printf(out, "#define C2M_TIMED %d\n", !shows_all && self->property->plan->is_timed);
-    buffer_printf(out, "#define C2M_HANDLERS %d\n", sites->may_handle_signals);
-    buffer_printf(out, "#define C2M_SEQUENTIAL %d\n#include \"monitor.h\"\n", self->is_sequential);
-    buffer_printf(out,
-                  "extern __attribute__((visibility(\"hidden\"))) unsigned long c2m_live[%d];\n",
-                  self->footprint.slots.count + 1);
-    FOR_EACH (function, self->pointed) {
-        if (!function->is_invented)
-            continue;
-        buffer_printf(out, "void c2m_unnamed_%d(void) __asm__(", function_index);
-        quote_c(out, function->c_name, strlen(function->c_name));
-        buffer_puts(out, ");\n");
-    }
-}
-
-static void write_tail(void *context, Buffer *out)
-{
-    const Instrumenter *self = context;
-    buffer_printf(out, "unsigned long c2m_live[%d];\n", self->footprint.slots.count + 1);
-    atoms_write(out, self->gen, self->sites, self->property, &self->footprint);
-}
-
-static bool is_own_local(const Term *slot, const MsvlFunction *function)
-{
-    return slot->kind == TERM_LOCAL && slot->function == function->symbol;
-}
-
-static void open_locals(const Instrumenter *self, Buffer *out, const MsvlFunction *function)
-{
-    FOR_EACH (slot, self->footprint.slots)
-        if (is_own_local(slot, function))
-            buffer_printf(out, "unsigned long c2m_outer_%d = c2m_live[%d];\nc2m_live[%d] = 0;\n",
-                          slot_index, slot_index, slot_index);
-    FOR_EACH (local, function->locals)
-        FOR_EACH (slot, self->footprint.slots)
-            if (slot_holds(slot, local))
-                buffer_printf(out, "__builtin_memset((void *)&%s, 0, sizeof %s);\n",
-                              c_variable(self->gen, local), c_variable(self->gen, local));
-    FOR_EACH (parameter, function->parameters)
-        write_binding(self, out, parameter);
+    if (self->footprint->crashing && site_of(self->sites, node))
+        buffer_printf(out, "C2M_AT(%u);\n", site_of(self->sites, node));
 }
 
 static void write_enter(void *context, Buffer *out, const MsvlFunction *function)
 {
     Instrumenter *self = context;
+    bool is_sequential = self->request.program->is_sequential;
+    const Scope *scope = function ? scope_of(self->footprint, function->symbol) : NULL;
     self->function = function;
-    self->tracks_last = !function && self->sites->file->kind == MSVL_FOREIGN;
     self->may_be_resumed = false;
-    buffer_puts(out, "C2M_ENTER;\nC2M_RESUME;\n");
+    self->tracks_last =
+        function ? function->symbol->c_name == intern("main") || (scope && scope->returns.seen_by)
+                 : self->sites->file->kind == MSVL_FOREIGN;
+    if (!function || native_may_enter(self, function->symbol))
+        buffer_puts(out, "C2M_ENTER;\n");
+    if (self->tracks_last)
+        buffer_printf(out, "%sc2m_last = %u;\n", is_sequential ? "unsigned " : "",
+                      site_of(self->sites, function));
     if (!function)
         return;
-    const Symbol *symbol = function->symbol;
-    self->tracks_last = symbol->c_name == intern("main");
-    FOR_EACH (atom, self->property->atoms)
-        self->tracks_last |= atom->kind == TERM_RETURNS && atom->function == symbol;
-    if (self->tracks_last)
-        buffer_printf(out, "c2m_last = %u;\n", site_of(self->sites, function));
-
-    const char *caller = caller_of(self, function);
-    if (is_addressed(self->sites, symbol)) {
-        buffer_puts(out, "if (c2m_is_native(__builtin_return_address(0))) {\n");
-        write_native_return(self, out, caller);
-        buffer_puts(out, "}\n");
-    }
-    open_locals(self, out, function);
-    write_inside(self, out, symbol, "++");
-    write_blame(self, out, symbol, caller);
-    write_events(self, out, TERM_CALLS, symbol, caller);
-
-    int slots = self->footprint.slots.count;
-    if (slots && self->is_sequential)
+    write_fault_site(self, out, function);
+    open_scope(self, out, function);
+    if (scope)
+        write_entry_events(self, out, scope);
+    int slots = self->footprint->slot_count;
+    if (slots && is_sequential)
         msvl_walk(function->body, &(MsvlVisitor){NULL, find_resumption, &self->may_be_resumed});
     if (self->may_be_resumed)
-        buffer_printf(out,
-                      "volatile unsigned long c2m_resumed[%d];\n"
-                      "C2M_COPY(c2m_resumed, c2m_live, %d);\n",
-                      slots, slots);
+        buffer_printf(
+            out,
+            "volatile unsigned long c2m_resumed[%1$d];\nC2M_COPY(c2m_resumed, c2m_live, %1$d);\n",
+            slots);
+}
+
+/* Once a `return` has run, the top bit of c2m_last keeps later steps from replacing its site. */
+static const char last_site[] = "c2m_last & 0x7fffffff";
+
+static bool holds_return(const MsvlStmt *stmt)
+{
+    if (stmt->kind == MS_AND)
+        FOR_EACH (part, stmt->parts)
+            if (holds_return(part))
+                return true;
+    return stmt->is_return;
+}
+
+void write_last(const Instrumenter *self, Buffer *out, const MsvlStmt *stmt)
+{
+    if (!self->tracks_last || !stmt)
+        return;
+    if (holds_return(stmt))
+        buffer_printf(out, "c2m_last = c2m_last >> 31 ? c2m_last : %u | 1U << 31;\n",
+                      site_of(self->sites, stmt));
+    else if (exit_site_of(self->sites, stmt))
+        buffer_printf(out, "c2m_last = c2m_last >> 31 ? c2m_last : %u;\n",
+                      exit_site_of(self->sites, stmt));
 }
 
 static void write_leave(void *context, Buffer *out, const MsvlFunction *function)
 {
     const Instrumenter *self = context;
-    if (!function || function->symbol->c_name == intern("main"))
-        buffer_printf(out, "c2m_shadow.last = %sc2m_last;\n",
-                      function ? "" : "c2m_shadow.last ?: ");
-    if (function)
-        write_events(self, out, TERM_RETURNS, function->symbol, "C2M_HERE(c2m_last)");
+    if (self->tracks_last && (!function || function->symbol->c_name == intern("main")))
+        buffer_printf(out, "c2m_set_last_site(%s);\n", last_site);
+    const Scope *scope = function ? scope_of(self->footprint, function->symbol) : NULL;
+    if (!scope)
+        return;
+    FOR_EACH (slot, scope->slots) {
+        if (slot->term->kind != TERM_ARGUMENT || slot->term->number)
+            continue;
+        write_slot(self, out, slot, c_variable(self->gen, function->parameters.items[0]));
+        if (slot->readers.always & ~scope->returns.seen_by)
+            buffer_printf(out, "C2M_CHANGED(0, " MASK ");\n",
+                          slot->readers.always & ~scope->returns.seen_by);
+    }
+    write_event(out, last_site, "c2m_count", scope->returns.seen_by, scope->returns,
+                self->is_by_hand ? "C2M_OPEN" : "C2M_COMPLETE");
 }
 
 static void write_left(void *context, Buffer *out, const MsvlFunction *function)
 {
     const Instrumenter *self = context;
-    buffer_puts(out, "C2M_PAUSE;\n");
-    if (!function)
+    if (!function) {
+        buffer_puts(out, "C2M_SAVE(0);\n");
         return;
-
-    if (is_addressed(self->sites, function->symbol))
-        buffer_puts(out, "c2m_shadow.resumed = c2m_shadow.states;\n");
-
-    /* Side by side, the call that was outermost may have ended first. */
-    FOR_EACH (slot, self->footprint.slots)
-        if (is_own_local(slot, function))
-            buffer_printf(out, "c2m_live[%d] = C2M_SEQUENTIAL * c2m_outer_%d;\n", slot_index,
-                          slot_index);
-    write_inside(self, out, function->symbol, "--");
-    write_blame(self, out, function->symbol, caller_of(self, function));
-}
-
-/* Whether the callee's own states are no part of the run. */
-static bool is_opaque(const MsvlExpr *call, const Symbol *target)
-{
-    return target && (target->is_library || call->is_external);
-}
-
-static void write_opening_events(const Instrumenter *self, Buffer *out, const Symbol *target,
-                                 const char *point)
-{
-    write_events(self, out, TERM_CALLS, target, point);
-    write_events(self, out, TERM_INSIDE, target, point);
-}
-
-typedef struct Announcement {
-    Instrumenter *self;
-    Buffer *out;
-    const MsvlStmt *step;
-} Announcement;
-
-/* The state before a step tells of the external calls that the step is sure to make. */
-static bool announce(MsvlExpr *expr, void *context)
-{
-    Announcement *at = context;
-    if (expr->kind == MX_CALL && is_opaque(expr, call_direct_callee(expr))) {
-        write_opening_events(at->self, at->out, call_direct_callee(expr), here(at->self, at->step));
-        map_put(&permanent, &at->self->announced, expr, expr);
     }
-    bool may_skip = expr->kind == MX_CHOICE ||
-                    (expr->kind == MX_BINARY && (expr->op == OP_AND || expr->op == OP_OR));
-    if (may_skip)
-        msvl_walk_expr(expr->left, &(MsvlVisitor){NULL, announce, at});
-    return !may_skip && expr->kind != MX_SIZEOF;
+    const Scope *scope = scope_of(self->footprint, function->symbol);
+    /* Side by side, the call that was outermost may have ended first. */
+    FOR_EACH (slot, own_slots(self)) {
+        if (slot->term->kind == TERM_INSIDE)
+            buffer_printf(out, "c2m_live[%d]--;\n", slot->index);
+        else
+            buffer_printf(out, "c2m_live[%1$d] = %2$d * c2m_outer_%1$d;\n", slot->index,
+                          self->request.program->is_sequential);
+    }
+    if (scope && scope_readers(scope))
+        buffer_printf(out, "C2M_CHANGED(%s, " MASK ");\n", caller_of(self, function),
+                      scope_readers(scope));
+    if (native_may_enter(self, function->symbol))
+        buffer_puts(out, "C2M_LEAVE;\n");
 }
 
-/* `<==` and declarations have done their part before the state is complete. */
-static bool is_still_to_run(MsvlStmt *stmt, void *context)
-{
-    (void)context;
-    return stmt->kind == MS_AND || stmt->kind == MS_ASSIGN || stmt->kind == MS_CALL;
-}
-
-static void write_last(const Instrumenter *self, Buffer *out, const MsvlStmt *stmt)
-{
-    unsigned site = self->tracks_last ? exit_site_of(self->sites, stmt) : 0;
-    if (site)
-        buffer_printf(out, "c2m_last = %u;\n", site);
-}
-
-/* An early `return` with no value takes no step, so the test before it has to stand for it. */
+/* In format 1 an early `return` with no value leaves only the test before it. */
 static void write_empty(void *context, Buffer *out, const MsvlStmt *stmt)
 {
     const Instrumenter *self = context;
-    if (self->function && !self->function->result)
+    if (self->function && (stmt->is_return || !self->function->result))
         write_last(self, out, stmt);
+}
+
+static bool opens_with_event(const Instrumenter *self, const MsvlStmt *step)
+{
+    if (step->kind == MS_AND)
+        FOR_EACH (part, step->parts)
+            if (opens_with_event(self, part))
+                return true;
+    return (step->kind == MS_ASSIGN || step->kind == MS_CALL) &&
+           raises_call_event(self, without_casts(step->value));
 }
 
 static void write_state(void *context, Buffer *out, const MsvlStmt *step)
 {
     Instrumenter *self = context;
-    unsigned site = site_of(self->sites, step ? (const void *)step : self->function);
-    if (step)
-        msvl_walk((MsvlStmt *)step,
-                  &(MsvlVisitor){is_still_to_run, announce, &(Announcement){self, out, step}});
-    write_last(self, out, step);
-    if (!step && self->tracks_last)
-        buffer_puts(out, "C2M_STATE(c2m_last);\n");
-    else
-        buffer_printf(out, "C2M_STATE(%u);\n", site);
-}
-
-static void write_wrote(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,
-                        const char *address)
-{
-    const Instrumenter *self = context;
-    const Footprint *footprint = &self->footprint;
-    const Symbol *root = lvalue_root(target);
-    bind_addressed(self, out, stmt, stmt->value);
-    if (stmt->kind == MS_DECLARE)
-        FOR_EACH (declarator, stmt->declarators)
-            bind_addressed(self, out, stmt, declarator.initial);
-
-    bool is_named = root && map_get(&footprint->globals, root);
-    bool is_certain =
-        root && (write_binding(self, out, root) || (is_named && target->kind == MX_NAME));
-    bool is_possible =
-        root ? is_named || (footprint->follows_pointers && is_addressed(self->sites, root))
-             : footprint->is_exposed;
-    if (!is_certain && !is_possible)
+    if (self->has_stepped) {
+        self->has_stepped = false;
         return;
-    int64_t size = type_size(target->type);
-    if (!is_certain && address && type_is_scalar(target->type) && size <= C2M_WIDEST_STORE)
-        buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, size);
-    buffer_printf(out, "C2M_WROTE(%u)%s;\n", site_of(self->sites, stmt),
-                  map_get(&self->sites->before_step, stmt) ? "" : ", C2M_FORESEE");
-}
-
-static void write_opaque_call(const Instrumenter *self, Buffer *out, const Symbol *target,
-                              const char *point, bool is_announced)
-{
-    if (!is_announced)
-        write_opening_events(self, out, target, point);
-    if (target->is_library)
-        write_inside(self, out, target, "++");
-    if (hazard_of(target))
-        buffer_printf(out, "C2M_PAUSE;\n%s(%s);\n", hazard_of(target), point);
-}
-
-static void write_opaque_return(const Instrumenter *self, Buffer *out, const Symbol *target,
-                                const char *point)
-{
-    if (target->is_library) {
-        write_inside(self, out, target, "--");
-        write_blame(self, out, target, point);
     }
-    write_events(self, out, TERM_RETURNS, target, point);
+    write_last(self, out, step);
+    write_fault_site(self, out, step);
+    if (!self->is_stepping || (step && opens_with_event(self, step)))
+        buffer_puts(out, "c2m_count++;"); /* the event will complete the state */
+    else if (!step && self->tracks_last)
+        buffer_printf(out, "C2M_STEP(%s);\n", last_site);
+    else
+        buffer_printf(out, "C2M_STEP(%u);\n",
+                      site_of(self->sites, step ? (const void *)step : self->function));
 }
 
-static void open_test(const Instrumenter *self, Buffer *out, const char *callee, int index)
+static bool find_polling(MsvlExpr *expr, void *found)
 {
-    const Symbol *function = self->pointed.items[index];
-    buffer_printf(out, "if (%s == (void *)%s) {\n", callee,
-                  function->is_invented ? intern_printf("c2m_unnamed_%d", index)
-                                        : c_variable(self->gen, function));
+    *(bool *)found |=
+        expr->is_volatile ||
+        (expr->kind == MX_NAME && expr->reference.symbol && expr->reference.symbol->is_volatile) ||
+        (expr->kind == MX_INTRINSIC &&
+         starts_with(intrinsic_info[expr->intrinsic].name, "c2m_atomic"));
+    return !*(bool *)found;
 }
 
-static bool is_a_call(const MsvlExpr *call)
+/* A loop that may be waiting for another thread ends its turn sooner. */
+static void write_round(void *context, Buffer *out, const MsvlStmt *loop)
 {
-    return call->kind == MX_CALL ? !call->is_implied : returns_again(call);
-}
-
-static void write_call(void *context, Buffer *out, const CallSite *site)
-{
-    const MsvlStmt *stmt = site->stmt;
-    const MsvlExpr *call = site->expr;
-    const char *callee = site->callee;
     const Instrumenter *self = context;
-    const Symbol *target = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
-    bind_addressed(self, out, stmt, call);
-    if (is_opaque(call, target))
-        write_opaque_call(self, out, target, here(self, stmt), map_get(&self->announced, call));
-    for (int i = 0; callee && i < self->pointed.count; i++) {
-        open_test(self, out, callee, i);
-        write_opaque_call(self, out, self->pointed.items[i], here(self, stmt), false);
-        buffer_puts(out, "}\n");
-    }
-    write_last(self, out, stmt);
-    if (is_a_call(call))
-        buffer_printf(out, "C2M_CALL(%u);\n", site_of(self->sites, stmt));
-    else if (call->kind == MX_INTRINSIC)
-        buffer_puts(out, "C2M_PAUSE;\n");
+    bool may_spin = false;
+    if (self->has_threads)
+        msvl_walk((MsvlStmt *)loop, &(MsvlVisitor){NULL, find_polling, &may_spin});
+    if (may_spin)
+        buffer_printf(out, "C2M_SPIN(%u);\n", site_of(self->sites, loop));
+    if (!self->is_stepping)
+        buffer_printf(out, "C2M_POLL(%u);\n", site_of(self->sites, loop));
 }
 
-static void write_called(void *context, Buffer *out, const CallSite *site)
-{
-    const MsvlStmt *stmt = site->stmt;
-    const MsvlExpr *call = site->expr;
-    const char *callee = site->callee;
-    const Instrumenter *self = context;
-    const Symbol *target = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
-    const char *point = here(self, stmt);
-    if (is_a_call(call))
-        buffer_puts(out, "C2M_CALLED;\n");
-    if (is_opaque(call, target))
-        write_opaque_return(self, out, target, point);
-    if (returns_again(call) && self->may_be_resumed) {
-        buffer_printf(out, "C2M_COPY(c2m_live, c2m_resumed, %d);\n", self->footprint.slots.count);
-        write_blame(self, out, NULL, point);
-    }
-
-    if (callee) {
-        buffer_printf(out, "if (c2m_is_native(%s)) {\n", callee);
-        for (int i = 0; i < self->pointed.count; i++) {
-            open_test(self, out, callee, i);
-            write_opaque_return(self, out, self->pointed.items[i], point);
-            buffer_puts(out, "}\n");
-        }
-        write_native_return(self, out, point);
-        buffer_puts(out, "}\n");
-    } else if (!is_a_call(call) || (target && library_symbol_among(target, harmless))) {
-        if (self->footprint.is_exposed)
-            buffer_printf(out, "C2M_MAY_HAVE_WRITTEN(%s);\n", point);
-    } else if (!target || target->is_library) {
-        write_native_return(self, out, point);
-    }
-}
-
-static void add_pointed(Instrumenter *self, const Symbol *function)
-{
-    FOR_EACH (other, self->pointed)
-        if (same_function(other, function) && symbol_link_name(other) == symbol_link_name(function))
-            return;
-    PUSH(&permanent, self->pointed, (Symbol *)function);
-}
-
-/* A pointer may come from dlsym, so a function that the property names is always looked for. */
-static void find_pointed(Instrumenter *self)
-{
-    FOR_EACH (symbol, self->sites->table->globals) {
-        if (hazard_of(symbol) && is_addressed(self->sites, symbol))
-            add_pointed(self, symbol);
-        FOR_EACH (atom, self->property->atoms)
-            if (symbol->is_library && same_function(atom->function, symbol))
-                add_pointed(self, symbol);
-    }
-    FOR_EACH (atom, self->property->atoms)
-        if (atom->function && atom->function->is_library)
-            add_pointed(self, atom->function);
-}
-
-Hooks instrument(const Program *program, const Sites *sites, const Property *property)
+Hooks instrument(MonitorRequest request)
 {
     Instrumenter *self = NEW(&permanent, Instrumenter);
-    self->sites = sites;
-    self->property = property;
-    self->footprint = atoms_footprint(sites, property);
-    self->is_sequential = program->is_sequential;
-    find_pointed(self);
+    const Sites *sites = request.footprint->sites;
+    *self = (Instrumenter){.request = request, .sites = sites, .footprint = request.footprint};
+    self->is_by_hand = is_by_hand(sites) || !request.program->is_sequential;
+    self->is_stepping = self->is_by_hand || request.needs_every_step || self->footprint->timed;
     Hooks hooks = {.context = self,
                    .head = write_head,
-                   .tail = write_tail,
+                   .tail = write_plan,
                    .enter = write_enter,
                    .leave = write_leave,
                    .left = write_left,
@@ -523,9 +477,9 @@ Hooks instrument(const Program *program, const Sites *sites, const Property *pro
                    .empty = write_empty,
                    .wrote = write_wrote,
                    .call = write_call,
-                   .called = write_called};
-    const char *const sources[] = {"monitor.c", "monitor-memory.c", "automaton.c"};
-    for (int i = 0; i < COUNT_OF(sources); i++)
-        PUSH(&permanent, hooks.sources, intern(sources[i]));
+                   .called = write_called,
+                   .round = write_round};
+    choose_runtime(self, &hooks.sources);
+    find_pointed(self);
     return hooks;
 }

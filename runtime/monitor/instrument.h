@@ -3,9 +3,19 @@
 #define C2M_INSTRUMENT_H
 
 #include "compile/compile.h"
-#include "monitor/sites.h"
-#include "property/property.h"
+#include "monitor/footprint.h"
 
-Hooks instrument(const Program *program, const Sites *sites, const Property *property);
+typedef struct MonitorRequest {
+    const Program *program;
+    const Footprint *footprint;
+    bool needs_every_step; /* to stop at an exact count, or to change threads anywhere */
+    /* For a program that runs without c2m: what `c2m results` needs to know of the properties, and
+       how a message names each. Else NULL. */
+    const char *legend;
+    Names labels;
+} MonitorRequest;
+
+/* Also redirects some of the program's library functions to the monitor's own. */
+Hooks instrument(MonitorRequest request);
 
 #endif

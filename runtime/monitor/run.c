@@ -28,12 +28,6 @@ static double seconds(void)
     return seconds_by(CLOCK_MONOTONIC);
 }
 
-static uint64_t states_so_far(const Runner *self)
-{
-    uint64_t counted = self->shadow->states, shown = self->monitor_log->result.states;
-    return counted > shown ? counted : shown;
-}
-
 static double processor_seconds(pid_t child)
 {
     clockid_t clock;
@@ -47,14 +41,14 @@ static void show_progress(Runner *self, pid_t child)
     if (now - self->start < QUIET_START || now - self->last_progress < TICK)
         return;
     double used = processor_seconds(child);
-    bool has_choices = self->monitor_log->plan.has_choices;
+    bool has_choices = self->monitor_log->has_choices;
     bool is_busy = has_choices || used - self->last_used > TICK / 20;
     self->last_progress = now;
     self->last_used = used;
     if (!is_busy || !isatty(STDERR_FILENO))
         return;
     fprintf(stderr, "c2m: verifying: %" PRIu64 " %s in %.0f s\033[K\r",
-            has_choices ? self->runs : states_so_far(self), has_choices ? "runs" : "states",
+            has_choices ? self->runs : self->monitor_log->progress, has_choices ? "runs" : "states",
             now - self->start);
     self->shows_progress = true;
 }
@@ -85,93 +79,108 @@ static double time_left(const Runner *self)
     return self->request.timeout ? self->start + self->request.timeout - seconds() : TICK;
 }
 
-/* A request to stop goes on to the program, unless the terminal has sent it there too. */
-static void await_program(Runner *self, pid_t child, Run *run)
+/* The monitor catches the first signal, and tells where the run was. */
+static void stop_program(Runner *self, pid_t child)
 {
-    int status = 0;
-    while (waitpid(child, &status, WNOHANG) == 0) {
+    enum { GRACE_MILLISECONDS = 200 };
+    self->monitor_log->is_stopping = true;
+    kill(child, SIGXCPU);
+    for (int i = 0; waitpid(child, &self->status, i <= GRACE_MILLISECONDS ? WNOHANG : 0) == 0;
+         i++) {
+        if (i == GRACE_MILLISECONDS)
+            kill(child, SIGKILL);
+        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    }
+    self->has_timed_out =
+        WIFSIGNALED(self->status) || self->monitor_log->result.ending != ENDING_EXIT;
+}
+
+/* A request to stop goes on to the program, unless the terminal has sent it there too. */
+static void await_program(Runner *self, pid_t child)
+{
+    while (waitpid(child, &self->status, WNOHANG) == 0) {
         double left = time_left(self);
         if (left <= 0) {
-            kill(child, SIGKILL);
-            TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
-            run->has_timed_out = WIFSIGNALED(status);
+            stop_program(self, child);
             break;
         }
         siginfo_t arrived;
         struct timespec pause = {.tv_nsec = (long)((left < TICK ? left : TICK) * 1e9)};
         if (sigtimedwait(&self->awaited, &arrived, &pause) > 0 && arrived.si_signo != SIGCHLD) {
-            run->was_interrupted = true;
+            self->was_interrupted = true;
             if (arrived.si_code != SI_KERNEL)
                 kill(child, arrived.si_signo);
         }
         show_progress(self, child);
     }
-    run->signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
-    run->status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
 }
 
-static bool is_fault(int signal)
+void run_judge(Run *run)
 {
-    return signal == SIGSEGV || signal == SIGBUS || signal == SIGFPE || signal == SIGILL;
+    const Outcome *outcome = &run->outcome;
+    /* A signal that the monitor did not see may have come after its last destructor. */
+    bool is_whole = outcome->is_whole && (!run->signal || run->result.ending == ENDING_SIGNAL);
+    if (run->result.ending == ENDING_NO_MODEL)
+        run->verdict = VERDICT_NO_MODEL;
+    else if (!outcome->decision && !is_whole)
+        run->verdict = VERDICT_INCONCLUSIVE;
+    else
+        run->verdict = outcome_is_violated(outcome) ? VERDICT_VIOLATED : VERDICT_HOLDS;
+    if (outcome->decision && run->result.states <= outcome->decided_in)
+        run->result.states = outcome->decided_in + 1;
 }
 
-static Verdict judge(Run *run)
+bool runner_run(Runner *self)
 {
-    Result *found = &run->found;
-    if (found->ending == ENDING_NO_MODEL)
-        return VERDICT_NO_MODEL;
-    if (found->decision == UNDECIDED && found->ending == ENDING_NONE && is_fault(run->signal))
-        found->decision = found->foreseen;
-    if (found->decision != UNDECIDED)
-        return found->decision == DECIDED_HOLDS ? VERDICT_HOLDS : VERDICT_VIOLATED;
-    if (found->ending != ENDING_EXIT || run->signal)
-        return VERDICT_INCONCLUSIVE;
-    return found->accepted & 1 ? VERDICT_HOLDS : VERDICT_VIOLATED;
-}
-
-bool runner_run(Runner *self, Run *run)
-{
-    *run = (Run){0};
-    self->monitor_log->result = run->found;
-    memset(self->shadow, 0, offsetof(c2m_Shadow, calls));
+    MonitorLog *monitor_log = self->monitor_log;
+    memset(&monitor_log->has_started, 0,
+           offsetof(MonitorLog, outcomes) - offsetof(MonitorLog, has_started));
     pid_t child = start_program(self);
     if (child < 0)
         return false;
-    await_program(self, child, run);
+    await_program(self, child);
     self->runs++;
-
-    Result *found = &run->found;
-    *found = self->monitor_log->result;
-    if (!found->has_started && !run->has_timed_out && !run->was_interrupted) {
-        report_error(NOWHERE, "the program ended before the monitor could start in it");
+    if (monitor_log->result.ending == ENDING_NO_MEMORY ||
+        (!monitor_log->has_started && !self->has_timed_out && !self->was_interrupted)) {
+        report_error(NOWHERE,
+                     "the monitor could not %s; it may have too little memory (see 'ulimit -v')",
+                     monitor_log->progress ? "go on" : "start in the program");
         return false;
     }
-    if ((unsigned)found->choice_count > LOG_CHOICES)
-        found->choice_count = 0;
-    run->states = states_so_far(self);
-    if (found->ending == ENDING_NONE)
-        shadow_backtrace(&found->stop, self->shadow, shadow_point(self->shadow),
-                         run->states - !!run->states);
-    else
-        run->states = found->stop.state + 1;
-    run->verdict = judge(run);
-    if (found->decision != UNDECIDED && run->states <= found->decided_at.state)
-        run->states = found->decided_at.state + 1;
+    if ((unsigned)monitor_log->choice_count > LOG_CHOICES)
+        monitor_log->choice_count = 0;
     return true;
 }
 
-static bool open_log(Runner *self, const Plan *plan)
+void runner_read(const Runner *self, int property, Run *run)
 {
-    size_t size = sizeof(c2m_Shadow) + sizeof(MonitorLog);
+    const MonitorLog *monitor_log = self->monitor_log;
+    *run = (Run){.result = monitor_log->result,
+                 .signal = WIFSIGNALED(self->status) ? WTERMSIG(self->status) : 0,
+                 .status = WIFEXITED(self->status) ? WEXITSTATUS(self->status) : 0,
+                 .has_timed_out = self->has_timed_out,
+                 .was_interrupted = self->was_interrupted,
+                 .is_unmet_in_child = monitor_log->unmet_by_child >> property & 1};
+    if (monitor_log->result.property_count)
+        run->outcome = monitor_log->outcomes[property];
+    if (run->result.states < monitor_log->progress)
+        run->result.states = monitor_log->progress;
+    if (monitor_log->broken_by_child >> property & 1 && run->outcome.decision != DECIDED_FAILS) {
+        run->outcome = monitor_log->children[property];
+        run->result.is_child = true;
+    }
+    run_judge(run);
+}
+
+static bool open_log(Runner *self)
+{
     int file = memfd_create("c2m-log", 0);
-    if (file < 0 || ftruncate(file, (off_t)size) != 0)
+    if (file < 0 || ftruncate(file, sizeof(MonitorLog)) != 0)
         return false;
-    self->shadow = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-    if (self->shadow == MAP_FAILED)
+    self->monitor_log = mmap(NULL, sizeof(MonitorLog), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (self->monitor_log == MAP_FAILED)
         return false;
-    self->monitor_log = (MonitorLog *)(self->shadow + 1);
-    memcpy(&self->monitor_log->plan, plan,
-           offsetof(Plan, formulas) + plan->formula_count * sizeof(Core));
+    self->monitor_log->settings = self->request.settings;
     return setenv(LOG_VARIABLE, intern_printf("%d", file), true) == 0;
 }
 
@@ -189,10 +198,10 @@ static void block_signals(Runner *self)
     sigprocmask(SIG_BLOCK, &self->awaited, &self->original_mask);
 }
 
-bool runner_open(Runner *self, RunRequest request, const Plan *plan)
+bool runner_open(Runner *self, RunRequest request)
 {
     *self = (Runner){request, .streams = {PROCESS_INHERIT, PROCESS_INHERIT, PROCESS_INHERIT}};
-    if (!open_log(self, plan))
+    if (!open_log(self))
         return false;
     block_signals(self);
     self->start = seconds();

@@ -5,12 +5,12 @@
        ;    or    and    -> <->    until    C's operators    prefix operators    #
 
    Every function returns NULL once an error has been reported. */
-#include "property/parse.h"
+#include "property/parser.h"
 
 #include "property/resolve.h"
 #include "property/warning.h"
 #include "source/diagnostic.h"
-#include "source/lexer.h"
+
 #include "source/suggest.h"
 #include "support/buffer.h"
 
@@ -19,23 +19,17 @@
 
 enum { DEEPEST = 1000 };
 
-typedef struct Parser {
-    const SymbolTable *table;
-    Tokens tokens;
-    const Token *at;
-    Names defined;
-    Map definitions;
-    int depth;
-} Parser;
-
 static const struct {
     const char *word;
     TermKind kind;
 } applied[] = {
-    {"alw", TERM_ALWAYS},  {"som", TERM_SOMETIMES},   {"next", TERM_NEXT},
-    {"fin", TERM_FIN},     {"keep", TERM_KEEP},       {"w_next", TERM_WEAK_NEXT},
-    {"halt", TERM_HALT},   {"len", TERM_LENGTH},      {"calls", TERM_CALLS},
-    {"alive", TERM_ALIVE}, {"returns", TERM_RETURNS}, {"inside", TERM_INSIDE},
+    {"alw", TERM_ALWAYS},      {"som", TERM_SOMETIMES},   {"next", TERM_NEXT},
+    {"fin", TERM_FIN},         {"keep", TERM_KEEP},       {"w_next", TERM_WEAK_NEXT},
+    {"halt", TERM_HALT},       {"len", TERM_LENGTH},      {"calls", TERM_CALLS},
+    {"alive", TERM_ALIVE},     {"returns", TERM_RETURNS}, {"inside", TERM_INSIDE},
+    {"prev", TERM_PREVIOUS},   {"count", TERM_COUNT},     {"streq", TERM_STREQ},
+    {"thread", TERM_THREAD},   {"crashed", TERM_CRASHED}, {"sample", TERM_SAMPLE},
+    {"passed", TERM_ARGUMENT}, {"holds", TERM_HELD},      {"recycled", TERM_RECYCLED},
 };
 
 static const struct {
@@ -47,41 +41,8 @@ static const struct {
     {"empty", TERM_LENGTH, 0}, {"skip", TERM_LENGTH, 1},
 };
 
-static Term *parse_chop(Parser *parser);
 static Term *parse_unary(Parser *parser);
 static Term *parse_choice(Parser *parser);
-
-static Place here(const Parser *parser)
-{
-    return token_place(&parser->tokens, parser->at);
-}
-
-static bool accept(Parser *parser, TokenKind kind)
-{
-    bool is_there = parser->at->kind == kind;
-    parser->at += is_there;
-    return is_there;
-}
-
-static Term *expected(const Parser *parser, const char *what)
-{
-    if (parser->at->kind == TK_END)
-        report_error(here(parser), "expected %s at the end of the property", what);
-    else
-        report_error(here(parser), "expected %s before '%.*s'", what, parser->at->length,
-                     parser->tokens.text + parser->at->offset);
-    return NULL;
-}
-
-static bool expect(Parser *parser, TokenKind kind)
-{
-    return accept(parser, kind) || expected(parser, intern_printf("'%s'", token_spelling(kind)));
-}
-
-static Term *closed(Parser *parser, TokenKind bracket, Term *term)
-{
-    return term && expect(parser, bracket) ? term : NULL;
-}
 
 static bool touches_next(const Token *token)
 {
@@ -89,7 +50,7 @@ static bool touches_next(const Token *token)
 }
 
 /* Gives a term its text, on one line: from the token `first` to the last one read. */
-static Term *spelled(const Parser *parser, const Token *first, Term *term)
+Term *spelled(const Parser *parser, const Token *first, Term *term)
 {
     if (!term)
         return NULL;
@@ -104,7 +65,7 @@ static Term *spelled(const Parser *parser, const Token *first, Term *term)
     return term;
 }
 
-static Term *nested(Parser *parser, Term *(*parse)(Parser *))
+Term *nested(Parser *parser, Term *(*parse)(Parser *))
 {
     if (parser->depth == DEEPEST) {
         report_error(here(parser), "the property is nested more than %d deep", DEEPEST);
@@ -147,9 +108,18 @@ static Name file_ahead(const Parser *parser)
     return is_surely_one || table_has_file(parser->table, file) ? file : NULL;
 }
 
+/* A parameter may stand for the name of a function or variable. */
+static Name actual_name(const Parser *parser, Name name)
+{
+    const Definition *parameter = map_get(&parser->locals, name);
+    return parameter && parameter->alias ? parameter->alias : name;
+}
+
 static bool parse_path(Parser *parser, Path *path)
 {
-    *path = (Path){.place = here(parser), .file = file_ahead(parser)};
+    *path = (Path){.place = here(parser),
+                   .file = file_ahead(parser),
+                   .is_library_only = parser->is_library_only};
     if (path->file && !table_has_file(parser->table, path->file)) {
         report_error(path->place, "no file '%s' is in the program", path->file);
         return false;
@@ -158,7 +128,7 @@ static bool parse_path(Parser *parser, Path *path)
         parser->at++;
     accept(parser, TK_SCOPE);
     if (token_is_word(parser->at) && parser->at[1].kind == TK_SCOPE) {
-        path->function = parser->at->name;
+        path->function = actual_name(parser, parser->at->name);
         parser->at += 2;
     }
     if (parser->at->kind == TK_INTEGER && parser->at[1].kind == TK_SCOPE && parser->at->integer) {
@@ -167,7 +137,8 @@ static bool parse_path(Parser *parser, Path *path)
     }
     if (!token_is_word(parser->at))
         return expected(parser, "a name");
-    path->name = parser->at++->name;
+    path->name = path->function ? parser->at->name : actual_name(parser, parser->at->name);
+    parser->at++;
     return true;
 }
 
@@ -180,9 +151,10 @@ static Term *parse_event(Parser *parser, TermKind kind, Place place)
         report_error(path.place, "expected the name of a function");
         return NULL;
     }
-    Term *term = term_new(kind, place, NULL, NULL, NULL);
-    term->function = resolve_function(parser->table, path);
-    return term->function ? term : NULL;
+    Term *term = resolve_event(parser->table, kind, path);
+    if (term)
+        term->place = place;
+    return term;
 }
 
 static Term *parse_length(Parser *parser, Place place)
@@ -208,19 +180,73 @@ static Term *parse_alive(Parser *parser, Place place)
     return operand ? term_new(TERM_ALIVE, place, NULL, operand, NULL) : NULL;
 }
 
+static Term *parse_streq(Parser *parser, Place place)
+{
+    Term *pointer = closed(parser, TK_COMMA, nested(parser, parse_choice));
+    if (!pointer)
+        return NULL;
+    const Definition *named =
+        token_is_word(parser->at) ? definition_of(parser, parser->at->name) : NULL;
+    const Token *text = named && named->string ? named->string : parser->at;
+    if (text->kind != TK_STRING)
+        return expected(parser, "a string in double quotes");
+    if (strlen(text->bytes) != (size_t)text->size)
+        return report_error(here(parser), "the string has a NUL in it"), NULL;
+    parser->at++;
+    return term_streq(place, pointer, intern(text->bytes));
+}
+
+/* What stands in the parentheses of a word that is no temporal operator. */
+static Term *parse_operands(Parser *parser, TermKind kind, Place place)
+{
+    switch (kind) {
+    case TERM_LENGTH:
+        return parse_length(parser, place);
+    case TERM_ALIVE:
+        return parse_alive(parser, place);
+    case TERM_STREQ:
+        return parse_streq(parser, place);
+    case TERM_THREAD:
+    case TERM_CRASHED:
+        return term_new(kind, place, kind == TERM_THREAD ? type_basic(TY_INT) : NULL, NULL, NULL);
+    case TERM_CALLS:
+    case TERM_RETURNS:
+    case TERM_INSIDE:
+        return parse_event(parser, kind, place);
+    default:
+        break;
+    }
+    Term *operand = nested(parser, parse_chop);
+    if (!operand)
+        return NULL;
+    switch (kind) {
+    case TERM_SAMPLE:
+        return expect(parser, TK_COMMA) ? term_sample(place, operand, nested(parser, parse_chop))
+                                        : NULL;
+    case TERM_ARGUMENT:
+        return resolve_passed(parser->table, place, operand);
+    case TERM_HELD:
+        return resolve_holds(place, operand);
+    case TERM_RECYCLED:
+        return resolve_recycled(parser->table, place, operand);
+    default:
+        return term_history(kind, place, operand);
+    }
+}
+
 static Term *parse_applied(Parser *parser)
 {
     const Token *word = parser->at;
     Place place = here(parser);
     TermKind kind = applied[applied_index(word)].kind;
     parser->at += 2;
-    if (kind == TERM_LENGTH)
-        return closed(parser, TK_RPAREN, parse_length(parser, place));
-    if (kind == TERM_ALIVE)
-        return closed(parser, TK_RPAREN, parse_alive(parser, place));
-    if (kind == TERM_CALLS || kind == TERM_RETURNS || kind == TERM_INSIDE)
-        return closed(parser, TK_RPAREN, parse_event(parser, kind, place));
-
+    if (kind <= TERM_LENGTH || kind == TERM_SAMPLE) {
+        Term *term =
+            spelled(parser, word, closed(parser, TK_RPAREN, parse_operands(parser, kind, place)));
+        if (term && (kind == TERM_ARGUMENT || kind == TERM_HELD || kind == TERM_RECYCLED))
+            term->name = term->text;
+        return term;
+    }
     Term *operand = closed(parser, TK_RPAREN, nested(parser, parse_chop));
     if (operand && parser->at->kind == TK_HASH)
         property_warn(here(parser),
@@ -304,6 +330,9 @@ static Term *unknown_operator(const Parser *parser)
     Suggestion nearest = {.wanted = parser->at->name};
     for (int i = 0; i < COUNT_OF(applied); i++)
         suggestion_offer(&nearest, applied[i].word, applied[i].word);
+    FOR_EACH (name, parser->defined)
+        suggestion_offer(&nearest, name, name);
+    suggestion_offer(&nearest, "strcmp", "streq");
     suggestion_offer(&nearest, "always", "alw");
     suggestion_offer(&nearest, "sometimes", "som");
     suggestion_offer(&nearest, "eventually", "som");
@@ -325,21 +354,28 @@ static bool is_connective(const Token *token)
            token->kind == KW_UPPER_OR || token->kind == KW_DEFINE;
 }
 
+bool is_free_name(const Token *token)
+{
+    return token_is_word(token) && !is_connective(token) && constant_index(token) < 0;
+}
+
 static Term *parse_word(Parser *parser)
 {
     const Token *word = parser->at;
-    Term *definition = map_get(&parser->definitions, word->name);
+    const Definition *definition = definition_of(parser, word->name);
     if (word[1].kind == TK_SCOPE)
         return parse_name(parser);
     if (is_connective(word))
         return expected(parser, "a formula");
+    if (definition && definition->body)
+        return parse_use(parser, definition);
     if (applied_index(word) >= 0)
         return parse_applied(parser);
     if (word[1].kind == TK_LPAREN)
         return unknown_operator(parser);
-    if (definition) {
+    if (definition && definition->term) {
         parser->at++;
-        return copy(definition, token_place(&parser->tokens, word));
+        return copy(definition->term, token_place(&parser->tokens, word));
     }
     if (constant_index(word) >= 0)
         return parse_constant(parser);
@@ -362,6 +398,11 @@ static Term *parse_conditional(Parser *parser)
 static Term *parse_primary(Parser *parser)
 {
     const Token *first = parser->at;
+    if (starts_quantifier(first)) {
+        report_error(here(parser),
+                     "'forall' can only stand at the start of a property; move it there");
+        return NULL;
+    }
     if (accept(parser, TK_LPAREN)) {
         Term *inner = closed(parser, TK_RPAREN, nested(parser, parse_chop));
         if (inner)
@@ -381,7 +422,9 @@ static Term *parse_primary(Parser *parser)
     else if (token_is_word(first))
         term = parse_word(parser);
     else if (first->kind == TK_STRING)
-        return report_error(here(parser), "atoms do not compare strings, only characters"), NULL;
+        return report_error(here(parser),
+                            "atoms do not compare strings; write 'streq(p, \"text\")'"),
+               NULL;
     else
         return expected(parser, "a formula");
     return term && term->name ? term : spelled(parser, first, term);
@@ -392,12 +435,12 @@ static Term *parse_primary(Parser *parser)
 static bool arrow_selects(const Parser *parser, const Term *left)
 {
     const Token *arrow = parser->at, *word = arrow + 1;
-    if (!left->type || type_is_arithmetic(left->type) || !token_is_word(word) ||
-        word[1].kind == TK_SCOPE || word[1].kind == TK_LPAREN)
+    if (!left->type || (type_is_arithmetic(left->type) && !term_is_absent(left)) ||
+        !token_is_word(word) || word[1].kind == TK_SCOPE || word[1].kind == TK_LPAREN)
         return false;
     const Record *record = term_pointed_record(left);
     bool is_tight = touches_next(arrow - 1) && touches_next(arrow);
-    bool is_formula = map_get(&parser->definitions, word->name) || constant_index(word) >= 0;
+    bool is_formula = definition_of(parser, word->name) || constant_index(word) >= 0;
     if (!record || !record_has_member(record, word->name))
         return is_tight && !is_formula;
     if (!is_tight && (is_formula || table_has_variable(parser->table, word->name)))
@@ -607,46 +650,12 @@ static Term *parse_conjunction(Parser *parser)
     return parse_joined(parser, KW_AND, TERM_AND, parse_implication);
 }
 
-static Term *parse_disjunction(Parser *parser)
+Term *parse_disjunction(Parser *parser)
 {
     return parse_joined(parser, KW_OR, TERM_OR, parse_conjunction);
 }
 
-static Term *parse_chop(Parser *parser)
+Term *parse_chop(Parser *parser)
 {
     return parse_joined(parser, TK_SEMICOLON, TERM_CHOP, parse_disjunction);
-}
-
-static bool parse_definition(Parser *parser)
-{
-    const Token *word = parser->at;
-    if (!token_is_word(word) || is_connective(word) || constant_index(word) >= 0)
-        return expected(parser, "a name");
-    if (map_get(&parser->definitions, word->name)) {
-        report_error(here(parser), "'%s' is already defined", word->name);
-        return false;
-    }
-    parser->at++;
-    Term *body = expect(parser, TK_COLON) ? parse_disjunction(parser) : NULL;
-    if (!closed(parser, TK_SEMICOLON, body))
-        return false;
-    body->name = word->name;
-    map_put(&permanent, &parser->definitions, word->name, body);
-    PUSH(&permanent, parser->defined, word->name);
-    return true;
-}
-
-Term *parse_property(const SymbolTable *table, Place start, const char *text)
-{
-    int errors = error_count();
-    Parser parser = {.table = table, .tokens = lex_property(start, text)};
-    parser.at = parser.tokens.items;
-    bool is_sound = error_count() == errors;
-    while (is_sound && accept(&parser, KW_DEFINE))
-        is_sound = parse_definition(&parser);
-    Term *whole = is_sound ? parse_chop(&parser) : NULL;
-    if (whole && parser.at->kind != TK_END)
-        whole = expected(&parser, "an operator");
-    tokens_release(&parser.tokens);
-    return whole && term_is_formula(whole) ? whole : NULL;
 }

@@ -1,29 +1,19 @@
 /* Writes the derived operators out, by their definitions, and numbers the atoms. */
 #include "property/property.h"
 
+#include "lib/monitor/monitor.h"
 #include "source/diagnostic.h"
+
+enum { MOST_FORMULAS = 1 << 16 };
 
 typedef enum Polarity { NEGATIVE = -1, MIXED, POSITIVE } Polarity;
 
 typedef struct Lowering {
     Property *property;
     const Term *silenced; /* the implication whose conclusion counts as false */
-    bool is_too_large;
+    bool events_are_apart;
+    bool is_among_events; /* within a `sample` that takes no other states */
 } Lowering;
-
-int terms_find(Terms terms, const Term *term)
-{
-    FOR_EACH (other, terms)
-        if (term_equal(other, term))
-            return other_index;
-    return -1;
-}
-
-bool term_contains(const Term *whole, const Term *part)
-{
-    return whole && (term_equal(whole, part) || term_contains(whole->left, part) ||
-                     term_contains(whole->right, part) || term_contains(whole->otherwise, part));
-}
 
 /* Of `a[i]->n` these are `i` and the whole. The pointers on the way would tell the user little. */
 static void add_operands(Property *property, const Term *term, bool is_read)
@@ -35,20 +25,17 @@ static void add_operands(Property *property, const Term *term, bool is_read)
     add_operands(property, term->left, !locates && !moves_pointer);
     add_operands(property, term->right, true);
     add_operands(property, term->otherwise, true);
-    if (is_read && term_is_lvalue(term) && type_is_scalar(term->type) &&
+    bool is_shown =
+        term_is_lvalue(term) || (term->kind >= TERM_PREVIOUS && term->kind <= TERM_THREAD);
+    if (is_read && is_shown && type_is_scalar(term->type) &&
         terms_find(property->operands, term) < 0 && property->operands.count < C2M_OPERANDS)
         PUSH(&permanent, property->operands, term);
 }
 
 static uint32_t core(Lowering *lowering, CoreKind kind, uint32_t left, uint32_t right)
 {
-    Plan *plan = lowering->property->plan;
-    if (plan->formula_count == LOG_FORMULAS) {
-        lowering->is_too_large = true;
-        return 0;
-    }
-    plan->formulas[plan->formula_count] = (Core){kind, left, right};
-    return plan->formula_count++;
+    PUSH(&permanent, lowering->property->formulas, ((Core){kind, left, right}));
+    return lowering->property->formulas.count - 1;
 }
 
 static uint32_t truth(Lowering *lowering)
@@ -77,6 +64,33 @@ static uint32_t empty(Lowering *lowering)
     return core(lowering, CORE_LENGTH, 0, 0);
 }
 
+static bool implies_event(const Term *term)
+{
+    TermKind kind = term_logical_kind(term);
+    if (kind == TERM_AND)
+        return implies_event(term->left) || implies_event(term->right);
+    if (kind == TERM_OR)
+        return implies_event(term->left) && implies_event(term->right);
+    return kind == TERM_FALSE || term_is_event(term);
+}
+
+static void add_cells(Property *property, const Term *term)
+{
+    if (!term)
+        return;
+    add_cells(property, term->left);
+    add_cells(property, term->right);
+    add_cells(property, term->otherwise);
+    if ((term->kind != TERM_PREVIOUS && term->kind != TERM_COUNT) ||
+        terms_find(property->cells, term) >= 0)
+        return;
+    PUSH(&permanent, property->cells, term);
+    property->is_timed |= term->kind == TERM_PREVIOUS || !implies_event(term->left);
+    if (property->cells.count == C2M_CELLS + 1)
+        report_error(term->place, "the property has more than %d different 'prev' and 'count'",
+                     C2M_CELLS);
+}
+
 static uint32_t atom(Lowering *lowering, const Term *term)
 {
     Property *property = lowering->property;
@@ -84,23 +98,13 @@ static uint32_t atom(Lowering *lowering, const Term *term)
     if (index < 0) {
         index = property->atoms.count;
         PUSH(&permanent, property->atoms, term);
-        add_operands(property, term, true);
+        add_cells(property, term);
+        if (term->kind != TERM_CASES)
+            add_operands(property, term, true);
         if (index == C2M_ATOMS)
             report_error(term->place, "the property has more than %d different atoms", C2M_ATOMS);
     }
     return core(lowering, CORE_ATOM, index, 0);
-}
-
-/* C's logical operators count as connectives, so that each comparison is an atom of its own. */
-static TermKind logical_kind(const Term *term)
-{
-    if (term->kind == TERM_INTEGER)
-        return term->number ? TERM_TRUE : TERM_FALSE;
-    if (term->kind == TERM_UNARY && term->op == OP_NOT)
-        return TERM_NOT;
-    if (term->kind == TERM_BINARY && (term->op == OP_AND || term->op == OP_OR))
-        return term->op == OP_AND ? TERM_AND : TERM_OR;
-    return term->kind;
 }
 
 /* Whether the operator can tell a run from one that repeats some of its states. Chop-star can,
@@ -126,12 +130,12 @@ static void note_obligation(Lowering *lowering, const Term *term, uint32_t formu
         property->obligations.count == AUTOMATON_OBLIGATIONS)
         return;
     PUSH(&permanent, property->obligations, term);
-    property->plan->obligations[property->plan->obligation_count++] = formula;
+    PUSH(&permanent, property->obligation_formulas, formula);
 }
 
 static uint32_t combine(Lowering *lowering, const Term *term, uint32_t left, uint32_t right)
 {
-    switch (logical_kind(term)) {
+    switch (term_logical_kind(term)) {
     case TERM_TRUE:
         return truth(lowering);
     case TERM_FALSE:
@@ -170,6 +174,8 @@ static uint32_t combine(Lowering *lowering, const Term *term, uint32_t left, uin
         return always(lowering, implication(lowering, negation(lowering, empty(lowering)), left));
     case TERM_HALT:
         return always(lowering, core(lowering, CORE_IFF, empty(lowering), left));
+    case TERM_SAMPLE:
+        return core(lowering, CORE_SAMPLE, left, right);
     case TERM_LIST:
         return core(lowering, CORE_LIST, left, term->right ? right : truth(lowering));
     default:
@@ -177,49 +183,89 @@ static uint32_t combine(Lowering *lowering, const Term *term, uint32_t left, uin
     }
 }
 
+/* A list of definitions stays one, so that they keep their atoms and their names. */
+static bool may_be_cases(const Lowering *lowering, const Term *term)
+{
+    bool lists_names =
+        term->kind == TERM_OR && !term->name && (term->left->name || term->right->name);
+    return lowering->events_are_apart && (term->kind == TERM_AND || term->kind == TERM_OR) &&
+           !lists_names && term_is_about_one_state(term) && term_variables(term);
+}
+
+static uint32_t any_of(Lowering *lowering, Terms atoms)
+{
+    uint32_t none = truth(lowering);
+    FOR_EACH (each, atoms)
+        none = core(lowering, CORE_AND, none, negation(lowering, atom(lowering, each)));
+    return negation(lowering, none);
+}
+
 static uint32_t lower(Lowering *lowering, const Term *term, Polarity polarity)
 {
-    TermKind kind = logical_kind(term);
+    TermKind kind = term_logical_kind(term);
     if (kind <= TERM_ALIVE)
         return atom(lowering, term);
-    lowering->property->plan->is_timed |= counts_steps(kind);
+    Terms cases = {0};
+    if (may_be_cases(lowering, term) && split_into_cases(term, &cases))
+        return any_of(lowering, cases);
+    bool was_among_events = lowering->is_among_events;
+    lowering->property->is_timed |= counts_steps(kind) && !was_among_events;
     if (kind == TERM_IFF || kind == TERM_HALT)
         polarity = MIXED;
     bool is_demanded = polarity == POSITIVE && !lowering->silenced;
-    if (kind == TERM_IMPLIES && is_demanded && logical_kind(term->right) != TERM_FALSE)
+    if (kind == TERM_IMPLIES && is_demanded && term_logical_kind(term->right) != TERM_FALSE)
         note_implication(lowering, term);
 
     Polarity left_polarity = kind == TERM_NOT || kind == TERM_IMPLIES ? -polarity : polarity;
-    uint32_t left = term->left ? lower(lowering, term->left, left_polarity) : 0;
+    uint32_t left =
+        term->left ? lower(lowering, term->left, kind == TERM_SAMPLE ? MIXED : left_polarity) : 0;
     if (polarity == POSITIVE && term_equal(term, lowering->silenced))
         return negation(lowering, left);
+    lowering->is_among_events |= kind == TERM_SAMPLE && implies_event(term->left);
     uint32_t right = term->right ? lower(lowering, term->right, polarity) : 0;
+    lowering->is_among_events = was_among_events;
     uint32_t formula = combine(lowering, term, left, right);
     if ((kind == TERM_SOMETIMES || kind == TERM_UNTIL) && is_demanded)
         note_obligation(lowering, term, formula);
     return formula;
 }
 
-bool property_prepare(Property *property, const Term *formula)
+static void find_missing(Property *property, const Term *term)
 {
-    Plan *plan = NEW(&permanent, Plan);
-    *property = (Property){.formula = formula, .plan = plan};
-    Lowering lowering = {.property = property};
-    plan->tracks[plan->track_count++] = lower(&lowering, formula, POSITIVE);
-    if (lowering.is_too_large)
-        report_error(formula->place, "the property is too large");
-    if (lowering.is_too_large || property->atoms.count > C2M_ATOMS)
-        return false;
+    if (!term)
+        return;
+    if (term->missing)
+        PUSH(&permanent, property->missing, term->missing);
+    property->is_skipped |= term_is_absent(term) && term->number == ABSENT_VARIABLE;
+    find_missing(property, term->left);
+    find_missing(property, term->right);
+    find_missing(property, term->otherwise);
+}
+
+Property *property_prepare(Declaration declared, bool events_are_apart)
+{
+    Property *property = NEW(&permanent, Property);
+    property->declared = declared;
+    find_missing(property, declared.formula);
+    if (property->is_skipped)
+        declared.formula = term_new(TERM_TRUE, declared.place, NULL, NULL, NULL);
+    Lowering lowering = {property, .events_are_apart = events_are_apart};
+    int errors = error_count();
+    PUSH(&permanent, property->tracks, lower(&lowering, declared.formula, POSITIVE));
+    if (property->formulas.count > MOST_FORMULAS)
+        report_error(declared.formula->place, "the property is too large");
+    if (error_count() > errors)
+        return NULL;
     FOR_EACH (implied, property->implications) {
-        uint32_t count = plan->formula_count;
+        int count = property->formulas.count;
         lowering.silenced = implied;
-        uint32_t track = lower(&lowering, formula, POSITIVE);
-        if (lowering.is_too_large) {
-            plan->formula_count = count;
+        uint32_t track = lower(&lowering, declared.formula, POSITIVE);
+        if (property->formulas.count > MOST_FORMULAS) {
+            property->formulas.count = count;
             property->implications.count = implied_index;
             break;
         }
-        plan->tracks[plan->track_count++] = track;
+        PUSH(&permanent, property->tracks, track);
     }
-    return true;
+    return property;
 }

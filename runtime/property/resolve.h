@@ -9,14 +9,20 @@
 typedef struct Path {
     Place place;
     Name file, function, name;
-    int ordinal; /* from 1; 0 when not given */
+    int ordinal;          /* from 1; 0 when not given */
+    bool is_library_only; /* a function is the library's, and may be absent */
 } Path;
 
 /* These report an error and return NULL unless exactly one thing is meant. `defined` are the
    property's own names, for suggestions. */
 Term *resolve_variable(const SymbolTable *table, Path path, Names defined);
-const Symbol *resolve_function(const SymbolTable *table, Path path);
+Term *resolve_event(const SymbolTable *table, TermKind kind, Path path); /* also TERM_INSIDE */
 Type *resolve_struct(const SymbolTable *table, Place place, Name tag);
+
+/* `passed(value)`, `holds(value)` and `recycled(value)`, as the formulas that they stand for. */
+Term *resolve_passed(const SymbolTable *table, Place place, Term *value);
+Term *resolve_holds(Place place, Term *value);
+Term *resolve_recycled(const SymbolTable *table, Place place, Term *value);
 
 bool table_has_variable(const SymbolTable *table, Name name);
 

@@ -68,9 +68,19 @@ Type *term_value_type(const Term *term)
     return term->width && term->width < 32 ? type_basic(TY_INT) : type;
 }
 
+static bool is_misplaced_variable(const Term *term)
+{
+    if (term && term->kind == TERM_VARIABLE)
+        report_error(term->place,
+                     "the quantified variable '%1$s' can only stand beside '==' or '!='; compare "
+                     "it with an argument or a variable, as in 'f::arg1 == %1$s'",
+                     term->text);
+    return term && term->kind == TERM_VARIABLE;
+}
+
 static bool is_value(const Term *term)
 {
-    if (!term)
+    if (!term || is_misplaced_variable(term))
         return false;
     if (!term->type)
         report_error(term->place, "'%s' is a formula, and has no value to compute with",
@@ -90,7 +100,7 @@ bool term_is_formula(const Term *term)
                      term->text);
         return false;
     }
-    return term && (!term->type || is_value(term));
+    return term && !is_misplaced_variable(term) && (!term->type || is_value(term));
 }
 
 Term *term_formula(TermKind kind, Place place, Term *left)
@@ -158,8 +168,42 @@ static Type *binary_type(Operator op, Type *left, Type *right)
     return are_integers || (are_numbers && takes_reals) ? type_common(left, right) : NULL;
 }
 
+/* As in any comparison, `x != e` is false where e has no value. */
+static Term *compare_variable(Operator op, Place place, const Term *variable, Term *other)
+{
+    bool is_variable = other->kind == TERM_VARIABLE;
+    if (!is_variable && !is_value(other))
+        return NULL;
+    if (!is_variable && (type_is_real(other->type) || type_size(term_value_type(other)) > 8)) {
+        report_error(
+            other->place,
+            "'%s' has type '%s', and '%s' ranges over integers and pointers of up to 64 bits",
+            other->text, type_in_c(other->type), variable->text);
+        return NULL;
+    }
+    Term *equal = term_new(is_variable ? TERM_SAME : TERM_EQUALS, place, NULL,
+                           is_variable ? NULL : other, NULL);
+    if (!equal)
+        return NULL;
+    equal->number = variable->number;
+    equal->bit = is_variable ? (int)other->number : 0;
+    equal->text = intern_printf("%s == %s", other->text, variable->text);
+    if (op == OP_EQ)
+        return equal;
+    Term *differs = term_formula(TERM_NOT, place, equal);
+    if (is_variable || other->kind == TERM_INTEGER)
+        return differs;
+    Term *alive = term_new(TERM_ALIVE, place, NULL, other, NULL);
+    alive->text = intern_printf("alive(%s)", other->text);
+    return term_connective(TERM_AND, place, alive, differs);
+}
+
 Term *term_binary(Operator op, Place place, Term *left, Term *right)
 {
+    if ((op == OP_EQ || op == OP_NE) && left && right &&
+        (left->kind == TERM_VARIABLE || right->kind == TERM_VARIABLE))
+        return left->kind == TERM_VARIABLE ? compare_variable(op, place, left, right)
+                                           : compare_variable(op, place, right, left);
     if ((op == OP_AND || op == OP_OR) && left && right && (!left->type || !right->type))
         return term_connective(op == OP_AND ? TERM_AND : TERM_OR, place, left, right);
     if (!is_value(left) || !is_value(right))
@@ -213,6 +257,8 @@ Term *term_address(Place place, Term *operand)
 
 Term *term_deref(Place place, Term *pointer)
 {
+    if (term_is_absent(pointer))
+        return pointer;
     if (!is_value(pointer))
         return NULL;
     Type *type = term_value_type(pointer);
@@ -224,6 +270,8 @@ Term *term_deref(Place place, Term *pointer)
 
 Term *term_index(Place place, Term *base, Term *index)
 {
+    if (term_is_absent(base) && index)
+        return base;
     if (!is_value(base) || !is_value(index))
         return NULL;
     if (!type_is_integer(index->type) || term_value_type(base)->kind != TY_POINTER) {
@@ -234,6 +282,56 @@ Term *term_index(Place place, Term *base, Term *index)
     if (base->type->kind != TY_ARRAY)
         return term_deref(place, term_binary(OP_ADD, place, base, index));
     return term_new(TERM_ELEMENT, place, base->type->target, base, index);
+}
+
+static bool is_state_formula(const Term *term, const char *user)
+{
+    if (!term_is_formula(term))
+        return false;
+    if (!term_is_about_one_state(term))
+        report_error(term->place, "'%s' takes a condition on one state, with no temporal operator",
+                     user);
+    return term_is_about_one_state(term);
+}
+
+Term *term_sample(Place place, Term *guard, Term *formula)
+{
+    return is_state_formula(guard, "sample") ? term_connective(TERM_SAMPLE, place, guard, formula)
+                                             : NULL;
+}
+
+Term *term_history(TermKind kind, Place place, Term *operand)
+{
+    const char *word = kind == TERM_COUNT ? "count" : "prev";
+    if (!is_state_formula(operand, word))
+        return NULL;
+    Type *type = kind == TERM_COUNT ? type_basic(TY_LLONG)
+                 : operand->type    ? term_value_type(operand)
+                                    : type_basic(TY_INT);
+    if (term_variables(operand))
+        report_error(operand->place, "'%s' cannot hold a quantified variable; say it with %s", word,
+                     kind == TERM_COUNT ? "'sample' and 'len', or with 'until'" : "'next'");
+    else if (type_size(type) > 8)
+        report_error(operand->place, "'prev' keeps at most 64 bits; cast the '%s'",
+                     type_in_c(type));
+    else
+        return term_new(kind, place, type, operand, NULL);
+    return NULL;
+}
+
+Term *term_streq(Place place, Term *pointer, Name text)
+{
+    if (!is_value(pointer))
+        return NULL;
+    if (term_value_type(pointer)->kind != TY_POINTER) {
+        report_error(pointer->place, "'streq' needs a pointer, and '%s' has type '%s'",
+                     pointer->text, type_in_c(pointer->type));
+        return NULL;
+    }
+    Term *term = term_new(TERM_STREQ, place, NULL, pointer, NULL);
+    if (term)
+        term->digits = text;
+    return term;
 }
 
 /* Looks into anonymous members too, and adds their offsets to *offset. */
@@ -278,8 +376,8 @@ const Record *term_pointed_record(const Term *term)
 
 Term *term_member(Place place, Term *whole, Name name)
 {
-    if (!whole)
-        return NULL;
+    if (!whole || term_is_absent(whole))
+        return whole;
     if (!whole->type || whole->type->kind != TY_STRUCT) {
         report_error(place, "'%s' has no members%s",
                      whole->type ? type_in_c(whole->type) : whole->text,
@@ -310,12 +408,56 @@ bool term_equal(const Term *one, const Term *other)
         return one == other;
     if (one->kind != other->kind || one->op != other->op || one->number != other->number ||
         one->bit != other->bit || one->width != other->width || one->digits != other->digits ||
-        one->function != other->function || one->symbols.count != other->symbols.count ||
-        !one->type != !other->type || (one->type && !type_equal(one->type, other->type)))
+        one->is_text_only != other->is_text_only || one->function != other->function ||
+        one->symbols.count != other->symbols.count || !one->type != !other->type ||
+        (one->type && !type_equal(one->type, other->type)))
         return false;
     FOR_EACH (symbol, one->symbols)
         if (symbol != other->symbols.items[symbol_index])
             return false;
     return term_equal(one->left, other->left) && term_equal(one->right, other->right) &&
            term_equal(one->otherwise, other->otherwise);
+}
+
+int terms_find(Terms terms, const Term *term)
+{
+    FOR_EACH (other, terms)
+        if (term_equal(other, term))
+            return other_index;
+    return -1;
+}
+
+bool term_contains(const Term *whole, const Term *part)
+{
+    return whole && (term_equal(whole, part) || term_contains(whole->left, part) ||
+                     term_contains(whole->right, part) || term_contains(whole->otherwise, part));
+}
+
+TermKind term_logical_kind(const Term *term)
+{
+    if (term->kind == TERM_INTEGER)
+        return term->number ? TERM_TRUE : TERM_FALSE;
+    if (term->kind == TERM_UNARY && term->op == OP_NOT)
+        return TERM_NOT;
+    if (term->kind == TERM_BINARY && (term->op == OP_AND || term->op == OP_OR))
+        return term->op == OP_AND ? TERM_AND : TERM_OR;
+    return term->kind;
+}
+
+unsigned term_variables(const Term *term)
+{
+    if (!term)
+        return 0;
+    if (term->kind == TERM_SAME)
+        return 1U << term->number | 1U << term->bit;
+    unsigned own = term->kind == TERM_EQUALS ? 1U << term->number : 0;
+    return own | term_variables(term->left) | term_variables(term->right);
+}
+
+bool term_is_about_one_state(const Term *term)
+{
+    if (!term || term->kind <= TERM_FALSE)
+        return true;
+    return term->kind >= TERM_NOT && term->kind <= TERM_IFF &&
+           term_is_about_one_state(term->left) && term_is_about_one_state(term->right);
 }

@@ -4,6 +4,8 @@
 #include "source/diagnostic.h"
 
 #include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
 
 Warnings property_warnings;
 
@@ -15,6 +17,11 @@ void property_warn(Place place, const char *format, ...)
     if (vasprintf(&text, format, arguments) < 0)
         internal_fault("out of memory");
     va_end(arguments);
+    FOR_EACH (earlier, property_warnings)
+        if (strcmp(earlier.text, text) == 0) {
+            free(text);
+            return;
+        }
     PUSH(&permanent, property_warnings, ((Warning){place, text}));
 }
 

@@ -36,27 +36,20 @@ static void add_lines(json_t *sources, Map *done, Place place)
     }
 }
 
-static json_t *sources_of(const Report *report)
+static void add_sources(json_t *sources, Map *done, json_t *value)
 {
-    json_t *sources = json_object();
-    Map done = {0};
-    FOR_EACH (frame, report->step.stack)
-        add_lines(sources, &done, frame.place);
-    FOR_EACH (obligation, report->obligations)
-        FOR_EACH (frame, obligation.origin.stack)
-            add_lines(sources, &done, frame.place);
-    FOR_EACH (branch, report->branches)
-        add_lines(sources, &done, branch.place);
-    FOR_EACH (entry, report->history)
-        add_lines(sources, &done, entry.frame.place);
-    return sources;
+    add_lines(sources, done, place_in(value));
+    FOR_EACH_ITEM (item, value)
+        add_sources(sources, done, item);
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at))
+        add_sources(sources, done, json_object_iter_value(at));
 }
 
-void write_html(Buffer *out, const Report *report)
+void write_html(Buffer *out, json_t *report)
 {
-    json_t *json = report_as_json(report);
-    json_object_set_new(json, "cause", json_text(report_cause(report)));
-    json_object_set_new(json, "sources", sources_of(report));
+    json_t *json = json_copy(report), *sources = json_object();
+    add_sources(sources, &(Map){0}, report);
+    json_object_set_new(json, "sources", sources);
     char *data = json_dumps(json, JSON_COMPACT);
     const char marker[] = "@REPORT@", *gap = strstr(report_page, marker);
     buffer_add(out, report_page, gap - report_page);

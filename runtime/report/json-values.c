@@ -26,3 +26,10 @@ void write_json(Buffer *out, json_t *value, size_t flags)
     buffer_putc(out, '\n');
     json_decref(value);
 }
+
+Place place_in(const json_t *object)
+{
+    const char *file = text_at(object, "file");
+    return (Place){file ? intern(file) : NULL, (int)number_at(object, "line"),
+                   (int)number_at(object, "column")};
+}

@@ -1,87 +1,52 @@
-/* The verdict and its evidence, in the user's terms. Each form of report is written from this. */
+/* Verdicts and their evidence, in the user's terms. The report in JSON is made first, and every
+   other form is written from it. docs/properties.md lists its fields, a promise to scripts. */
 #ifndef C2M_REPORT_H
 #define C2M_REPORT_H
 
 #include "explore/explore.h"
+#include "monitor/footprint.h"
 #include "report/json-values.h"
 
-typedef struct Frame {
-    Place place;   /* with no file when unknown */
-    Name function; /* NULL at top level */
-} Frame;
+/* legend.c. All that a report must know of the properties to explain the numbers in a log. A
+   program of `c2m build -p` copies it into its results, so it is part of their format. */
+json_t *legend_of(const Footprint *footprint);
+const char *property_label(const json_t *property); /* "the property", or with its name */
 
-/* A state of the run, and the step that matters there. */
-typedef struct RunStep {
-    uint64_t state;
-    VEC(Frame) stack; /* the step, then its callers; empty when unknown */
-    unsigned omitted; /* outer calls */
-} RunStep;
-
-/* An atom or an operand. */
-typedef struct Signal {
-    const Term *term;
-    const char *label;
-    const char *value; /* at the end of the history; NULL for an operand that has none */
-    bool is_atom;
-    bool is_event; /* it is false again in the next state, and the history does not say so */
-    bool is_decisive;
-} Signal;
-
-typedef struct SignalChange {
-    uint64_t state;
-    Frame frame;
-    const Signal *signal;
-    const char *value;
-} SignalChange;
-
-typedef struct Obligation {
-    const Term *formula;
-    RunStep origin;
-} Obligation;
-
-typedef struct Branch {
-    uint64_t state;
-    Place place;
-    int taken, count; /* `taken` counts from 1 */
-} Branch;
-
-typedef struct Report {
+/* verdict.c */
+typedef struct Evidence {
+    const json_t *legend;
+    int property;
+    const Map *sites; /* by number */
     const Exploration *exploration;
-    const char *property;
-    Verdict verdict;
-    const char *reason;  /* a keyword that scripts may rely on */
-    const char *summary; /* a sentence with the verdict's word */
-    const char *step_text;
-    RunStep step; /* the deciding step, or where the run stopped */
-    VEC(Obligation) obligations;
-    VEC(Branch) branches;
-    VEC(Signal) signals;
-    VEC(SignalChange) history;
-    uint64_t complete_from; /* before this state, the history has only each signal's last change */
-} Report;
+    double timeout;
+    bool has_choices;
+} Evidence;
 
-/* Also adds the warnings about implications that never applied. */
-Report report_of(const Exploration *exploration, const Sites *sites, const Property *property,
-                 const char *text, double timeout);
-
+json_t *verdict_of(const Evidence *evidence);
+void warn_about_verdict(const Evidence *evidence);
 const char *verdict_word(Verdict verdict);
 
-/* "'x < 5' is false, with x = 7", for the decisive atoms; "" if there is none. */
-const char *report_cause(const Report *report);
+/* Takes the list of verdicts, and adds the warnings. */
+json_t *report_of(json_t *verdicts, const json_t *legend);
+Verdict report_status(const json_t *report);
 
-/* The steps of the history that a short report shows, oldest first. */
-typedef struct TraceLine {
-    Frame frame;
-    uint64_t state;
-    const char *text;
-} TraceLine;
+/* Each verdict that does not hold; of many runs, each counterexample. */
+json_t *report_failures(const json_t *report);
 
-typedef VEC(TraceLine) TraceLines;
-TraceLines report_trace(const Report *report);
+/* changes.c adds `signals`, `changes`, `trace`, `cause` and what tells of the object. */
+void add_changes(json_t *verdict, const Evidence *evidence);
+json_t *step_of_backtrace(const Evidence *evidence, const Backtrace *backtrace);
+json_t *with_site(json_t *object, const Evidence *evidence, uint32_t number);
 
-void write_text(const Report *report); /* on stderr */
-json_t *report_as_json(const Report *report);
-json_t *report_as_sarif(const Report *report);
-void write_html(Buffer *out, const Report *report);
+/* results.c. The report on all runs in a folder; NULL after an error. */
+json_t *report_of_results(Name folder);
+
+void write_text(const json_t *report); /* on stderr */
+json_t *report_as_sarif(const json_t *report);
+void write_html(Buffer *out, json_t *report);
+void write_junit(Buffer *out, const json_t *report);
+
+/* text.c: one line for a verdict, as all forms give it. */
+const char *verdict_headline(const json_t *verdict, bool names_function);
 
 #endif

@@ -2,21 +2,29 @@
    no result but its warnings. */
 #include "report/report.h"
 
-#include "property/warning.h"
+#include "source/diagnostic.h"
 #include "support/version.h"
 
 #include <ctype.h>
-#include <inttypes.h>
+
 #include <string.h>
 
 typedef enum Rule { RULE_VIOLATED, RULE_INCONCLUSIVE, RULE_DOUBTFUL } Rule;
 
+enum { MOST_RELATED = 100 };
+
 static const struct {
-    const char *id, *level, *text;
+    const char *id, *name, *level, *text, *help;
 } rules[] = {
-    [RULE_VIOLATED] = {"violated", "error", "The run violates a temporal property."},
-    [RULE_INCONCLUSIVE] = {"inconclusive", "warning", "The run was cut short before a verdict."},
-    [RULE_DOUBTFUL] = {"doubtful-property", "warning", "The property may not say what is meant."},
+    [RULE_VIOLATED] = {"violated", "PropertyViolated", "error",
+                       "The run violates a temporal property.",
+                       "The code flow lists the steps that lead to the violation."},
+    [RULE_INCONCLUSIVE] = {"inconclusive", "RunCutShort", "warning",
+                           "The run was cut short before a verdict.",
+                           "The states that were seen neither prove the property nor refute it."},
+    [RULE_DOUBTFUL] = {"doubtful-property", "DoubtfulProperty", "warning",
+                       "The property may not say what is meant.",
+                       "The verdict is right for the property as written, but check its wording."},
 };
 
 /* In a message, brackets would start a link, and braces a placeholder. */
@@ -53,90 +61,117 @@ static bool is_in_a_file(Place place)
     return place.file && *place.file != '<' && place.line > 0;
 }
 
-static json_t *location(Frame frame, const char *text)
+static const char *text_or(const char *text, const char *otherwise)
 {
-    json_t *object = json_object();
-    if (is_in_a_file(frame.place))
-        json_object_set_new(object, "physicalLocation",
-                            json_pack("{s:{s:o},s:{s:i}}", "artifactLocation", "uri",
-                                      uri_of(frame.place.file), "region", "startLine",
-                                      frame.place.line));
-    if (frame.function)
-        json_object_set_new(
-            object, "logicalLocations",
-            json_pack("[{s:o,s:s}]", "name", json_text(frame.function), "kind", "function"));
+    return text ? text : otherwise;
+}
+
+/* GitHub refuses a file in which any location has no line, so the program's start stands in. */
+static json_t *location(const json_t *report, const json_t *at, const char *text)
+{
+    Place place =
+        is_in_a_file(place_in(at)) ? place_shown(place_in(at)) : place_in(GET(report, "program"));
+    json_t *object = json_pack("{s{s{so}s{si}}}", "physicalLocation", "artifactLocation", "uri",
+                               uri_of(text_or(place.file, "unknown")), "region", "startLine",
+                               place.line > 0 ? place.line : 1);
+    if (text_at(at, "function"))
+        json_object_set_new(object, "logicalLocations",
+                            json_pack("[{sOss}]", "name", GET(at, "function"), "kind", "function"));
     if (text)
         json_object_set_new(object, "message", message(text));
     return object;
 }
 
-static json_t *result(Rule rule, const char *text, Frame frame)
+static json_t *result(const json_t *report, Rule rule, const char *text, const json_t *at)
 {
-    return json_pack("{s:s,s:i,s:s,s:o,s:o}", "ruleId", rules[rule].id, "ruleIndex", rule, "level",
+    return json_pack("{ss si ss so s[o]}", "ruleId", rules[rule].id, "ruleIndex", rule, "level",
                      rules[rule].level, "message", message(text), "locations",
-                     is_in_a_file(frame.place) ? json_pack("[o]", location(frame, NULL))
-                                               : json_array());
+                     location(report, at, NULL));
 }
 
-static Frame top_of(const RunStep *step)
+static json_t *stack_of(const json_t *report, const json_t *step)
 {
-    return step->stack.count ? step->stack.items[0] : (Frame){0};
+    json_t *frames = json_array();
+    FOR_EACH_ITEM (frame, GET(step, "stack"))
+        json_array_append_new(frames,
+                              json_pack("{so sI}", "location", location(report, frame, NULL),
+                                        "threadId", number_at(step, "thread")));
+    return json_pack("{so}", "frames", frames);
 }
 
-static json_t *code_flow(const Report *report, const char *conclusion)
+static json_t *code_flow(const json_t *report, const json_t *verdict, const char *conclusion)
 {
     json_t *flow = json_array();
-    TraceLines steps = report_trace(report);
-    FOR_EACH (step, steps) {
-        const char *text = intern_printf("state %" PRIu64 ": %s", step.state, step.text);
-        json_array_append_new(flow, json_pack("{s:o}", "location", location(step.frame, text)));
+    bool has_story = json_array_size(GET(verdict, "history"));
+    FOR_EACH_ITEM (step, GET(verdict, has_story ? "history" : "trace")) {
+        const char *thread = number_at(step, "thread")
+                                 ? intern_printf(", thread %lld", number_at(step, "thread"))
+                                 : "";
+        json_t *entry =
+            json_pack("{so}", "location",
+                      location(report, step,
+                               intern_printf("state %lld%s: %s", number_at(step, "state"), thread,
+                                             text_at(step, "text"))));
+        if (has_story)
+            json_object_set_new(entry, "stack", stack_of(report, step));
+        json_array_append_new(flow, entry);
     }
     json_array_append_new(
-        flow, json_pack("{s:o}", "location", location(top_of(&report->step), conclusion)));
-    return json_pack("[{s:[{s:o}]}]", "threadFlows", "locations", flow);
+        flow, json_pack("{so}", "location", location(report, GET(verdict, "step"), conclusion)));
+    return json_pack("[{s[{so}]}]", "threadFlows", "locations", flow);
 }
 
-static json_t *main_result(const Report *report)
+/* The schema wants related locations to differ, which their ids see to. */
+static void relate(json_t *related, json_t *location)
 {
-    const char *cause = report_cause(report);
-    const char *text = intern_printf("%s%s%s", report->summary, *cause ? ": " : "", cause);
-    Rule rule = report->verdict == VERDICT_VIOLATED ? RULE_VIOLATED : RULE_INCONCLUSIVE;
-    json_t *object = result(rule, text, top_of(&report->step));
-    json_t *frames = json_array(), *related = json_array();
-    FOR_EACH (frame, report->step.stack)
-        json_array_append_new(frames, json_pack("{s:o}", "location", location(frame, NULL)));
-    FOR_EACH (obligation, report->obligations) {
-        const char *origin =
-            intern_printf("the obligation '%s' arose here", obligation.formula->text);
-        json_array_append_new(related, location(top_of(&obligation.origin), origin));
-    }
-    FOR_EACH (branch, report->branches) {
-        const char *choice =
-            intern_printf("choice %d takes branch %d", branch_index + 1, branch.taken);
-        json_array_append_new(related, location((Frame){branch.place, NULL}, choice));
-    }
-    json_object_set_new(object, "stacks", json_pack("[{s:o}]", "frames", frames));
-    json_object_set_new(object, "relatedLocations", related);
-    json_object_set_new(object, "codeFlows", code_flow(report, text));
+    json_object_set_new(location, "id", json_integer((json_int_t)json_array_size(related)));
+    if (json_array_size(related) < MOST_RELATED)
+        json_array_append(related, location);
+    json_decref(location);
+}
+
+static json_t *result_of(const json_t *report, const json_t *verdict)
+{
+    const char *text = verdict_headline(verdict, false);
+    Rule rule =
+        strcmp(text_at(verdict, "verdict"), "violated") == 0 ? RULE_VIOLATED : RULE_INCONCLUSIVE;
+    json_t *object = result(report, rule, text, GET(verdict, "place")), *related = json_array();
+    FOR_EACH_ITEM (origin, GET(verdict, "obligations"))
+        relate(related, location(report, origin,
+                                 intern_printf("the obligation '%s' arose here",
+                                               text_at(origin, "formula"))));
+    FOR_EACH_ITEM (choice, GET(verdict, "choices"))
+        relate(related, location(report, choice,
+                                 intern_printf("choice %zu takes branch %lld", choice_index + 1,
+                                               number_at(choice, "branch"))));
+    json_object_update_new(
+        object,
+        json_pack("{s[o] so so s{sO*sO*}}", "stacks", stack_of(report, GET(verdict, "place")),
+                  "relatedLocations", related, "codeFlows", code_flow(report, verdict, text),
+                  "properties", "name", GET(verdict, "name"), "command", GET(verdict, "command")));
     return object;
 }
 
-json_t *report_as_sarif(const Report *report)
+json_t *report_as_sarif(const json_t *report)
 {
-    json_t *described = json_array(), *results = json_array();
+    json_t *described = json_array(), *results = json_array(), *failures = report_failures(report);
     for (int i = 0; i < COUNT_OF(rules); i++)
-        json_array_append_new(described, json_pack("{s:s,s:o}", "id", rules[i].id,
-                                                   "shortDescription", message(rules[i].text)));
-    if (report->verdict != VERDICT_HOLDS)
-        json_array_append_new(results, main_result(report));
-    FOR_EACH (warning, property_warnings)
+        json_array_append_new(
+            described, json_pack("{ss ss so so so s{ss}}", "id", rules[i].id, "name", rules[i].name,
+                                 "shortDescription", message(rules[i].text), "fullDescription",
+                                 message(rules[i].help), "help", message(rules[i].help),
+                                 "defaultConfiguration", "level", rules[i].level));
+    FOR_EACH_ITEM (verdict, failures)
+        json_array_append_new(results, result_of(report, verdict));
+    json_decref(failures);
+    FOR_EACH_ITEM (warning, GET(report, "warnings"))
         json_array_append_new(results,
-                              result(RULE_DOUBTFUL, warning.text, (Frame){warning.place, NULL}));
-    json_t *tool = json_pack("{s:{s:s,s:s,s:o}}", "driver", "name", "c2m", "version", C2M_VERSION,
+                              result(report, RULE_DOUBTFUL, text_at(warning, "message"), warning));
+    json_t *tool = json_pack("{s{ss ss so}}", "driver", "name", "c2m", "version", C2M_VERSION,
                              "rules", described);
-    json_t *facts = json_pack("{s:s,s:o}", "verdict", verdict_word(report->verdict), "property",
-                              json_text(report->property));
-    return json_pack("{s:s,s:s,s:[{s:o,s:o,s:o}]}", "$schema",
+    json_t *facts = json_pack("{ss sO}", "verdict", verdict_word(report_status(report)), "property",
+                              GET(report, "property"));
+    return json_pack("{ss ss s[{so so so}]}", "$schema",
                      "https://json.schemastore.org/sarif-2.1.0.json", "version", "2.1.0", "runs",
                      "tool", tool, "results", results, "properties", facts);
 }

@@ -4,107 +4,188 @@
 #include "property/warning.h"
 #include "source/diagnostic.h"
 
-#include <inttypes.h>
+#include <string.h>
 
-enum { SHOWN_CALLERS = 10, SHOWN_BRANCHES = 20 };
+enum { SHOWN_CALLERS = 10, SHOWN_CALLERS_IN_STORY = 3, SHOWN_CHOICES = 20 };
 
-static Place place_of(const RunStep *step)
+static const char *in_function(const json_t *step, bool has_threads)
 {
-    return step->stack.count ? step->stack.items[0].place : NOWHERE;
+    const char *function = text_at(step, "function");
+    return intern_printf("%s%s", function ? intern_printf(", in '%s'", function) : "",
+                         has_threads || number_at(step, "thread")
+                             ? intern_printf(", in thread %lld", number_at(step, "thread"))
+                             : "");
 }
 
-static const char *in_function(const RunStep *step)
+static bool has_threads(const json_t *verdict)
 {
-    Name function = step->stack.count ? step->stack.items[0].function : NULL;
-    return function ? intern_printf(", in '%s'", function) : "";
+    FOR_EACH_ITEM (step, GET(verdict, "history"))
+        if (number_at(step, "thread"))
+            return true;
+    return false;
 }
 
-static void show_callers(const RunStep *step)
+const char *verdict_headline(const json_t *verdict, bool names_function)
 {
-    const Frame *frames = step->stack.items;
-    int next = 1, count = step->stack.count;
-    for (int shown = 0; next < count && shown < SHOWN_CALLERS; shown++) {
-        int first = next;
-        while (next < count && frames[next].place.file == frames[first].place.file &&
-               frames[next].place.line == frames[first].place.line &&
-               frames[next].function == frames[first].function)
+    Buffer text = {0};
+    buffer_puts(&text, text_at(verdict, "message"));
+    if (names_function && GET(verdict, "place") == GET(verdict, "step"))
+        buffer_puts(&text, in_function(GET(verdict, "step"), has_threads(verdict)));
+    json_t *values = GET(verdict, "values");
+    const char *joiner = ", for";
+    for (void *at = json_object_iter(values); at;
+         at = json_object_iter_next(values, at), joiner = " and") {
+        const char *value = json_string_value(json_object_iter_value(at));
+        buffer_printf(&text, value ? "%s %s = %s" : "%s any other %s%s", joiner,
+                      json_object_iter_key(at), value ? value : "");
+    }
+    const char *cause = text_at(verdict, "cause");
+    const json_t *history = GET(verdict, "history"),
+                 *last = json_array_get(history, json_array_size(history) - 1);
+    if (GET(verdict, "place") != GET(verdict, "step"))
+        buffer_printf(&text, ": '%s' is not met", text_at(GET(verdict, "place"), "formula"));
+    else if (last && number_at(last, "state") == number_at(GET(verdict, "step"), "state"))
+        buffer_printf(&text, ": %s%s%s", text_at(last, "text"), *cause ? ", and " : "", cause);
+    else if (cause && *cause && strcmp(text_at(verdict, "verdict"), "violated") == 0)
+        buffer_printf(&text, ": %s", cause);
+    Name result = intern(buffer_text(&text));
+    buffer_release(&text);
+    return result;
+}
+
+static void show_callers(const json_t *step, int most)
+{
+    const json_t *frames = GET(step, "stack");
+    size_t next = 1, count = json_array_size(frames);
+    for (int shown = 0; next < count && shown < most; shown++) {
+        size_t first = next;
+        const json_t *frame = json_array_get(frames, first);
+        while (next < count && json_equal(json_array_get(frames, next), frame))
             next++;
-        Name function = frames[first].function;
-        report_note(frames[first].place, "called from %s%s",
+        const char *function = text_at(frame, "function");
+        report_note(place_in(frame), "called from %s%s",
                     function ? intern_printf("'%s'", function) : "here",
-                    next - first > 1 ? intern_printf(", %d times", next - first) : "");
+                    next - first > 1 ? intern_printf(", %zu times", next - first) : "");
     }
-    if (next < count || step->omitted)
-        report_note(NOWHERE, "and from %u more calls", count - next + step->omitted);
+    long long more =
+        (next < count ? (long long)(count - next) : 0) + number_at(step, "omitted_calls");
+    if (more && most == SHOWN_CALLERS)
+        report_note(NOWHERE, "and from %lld more calls", more);
 }
 
-static void explain_missing_values(const Report *report)
+static void show_choices(const json_t *verdict)
 {
-    FOR_EACH (operand, report->signals) {
-        bool matters = false;
-        FOR_EACH (atom, report->signals)
-            matters |=
-                atom.is_decisive && atom.term->type && term_contains(atom.term, operand.term);
-        if (matters && !operand.value)
-            report_note(NOWHERE,
-                        "an atom is false while '%s' is not alive or cannot be read; to skip those "
-                        "states, write 'alive(%s) -> ...'",
-                        operand.label, operand.label);
-    }
-}
-
-static void show_branches(const Report *report)
-{
-    int hidden = report->branches.count - SHOWN_BRANCHES;
+    int hidden = (int)json_array_size(GET(verdict, "choices")) - SHOWN_CHOICES;
     if (hidden > 0)
         report_note(NOWHERE, "%d earlier choices are not shown; --json has all", hidden);
-    FOR_EACH (branch, report->branches)
-        if (branch_index >= hidden)
-            report_note(branch.place, "state %" PRIu64 ": this 'or' takes branch %d of %d",
-                        branch.state, branch.taken, branch.count);
+    FOR_EACH_ITEM (choice, GET(verdict, "choices"))
+        if ((int)choice_index >= hidden)
+            report_note(place_in(choice), "state %lld: this 'or' takes branch %lld of %lld",
+                        number_at(choice, "state"), number_at(choice, "branch"),
+                        number_at(choice, "branches"));
 }
 
-static void show_violation(const Report *report)
+static void show_obligations(const json_t *verdict)
 {
-    const RunStep *step = &report->step;
-    const char *cause = report_cause(report);
-    report_error(place_of(step), "%s%s%s%s", report->summary, in_function(step), *cause ? ": " : "",
-                 cause);
-    show_callers(step);
-    explain_missing_values(report);
-    FOR_EACH (obligation, report->obligations) {
-        const RunStep *origin = &obligation.origin;
-        if (origin->state == 0) {
-            report_note(obligation.formula->place,
-                        "'%s' is not met; the obligation arose in the first state",
-                        obligation.formula->text);
+    FOR_EACH_ITEM (origin, GET(verdict, "obligations")) {
+        const char *formula = text_at(origin, "formula");
+        if (number_at(origin, "state") == 0) {
+            report_note(place_in(GET(origin, "written")),
+                        "'%s' is not met; the obligation arose in the first state", formula);
             continue;
         }
-        report_note(place_of(origin),
-                    "'%s' is not met; the obligation arose here, in state %" PRIu64 "%s",
-                    obligation.formula->text, origin->state, in_function(origin));
-        show_callers(origin);
+        report_note(place_in(origin), "'%s' is not met; the obligation arose here, in state %lld%s",
+                    formula, number_at(origin, "state"), in_function(origin, false));
+        show_callers(origin, SHOWN_CALLERS);
     }
-    TraceLines steps = report_trace(report);
-    if (steps.count)
-        report_note(NOWHERE, "the last changes, oldest first:");
-    FOR_EACH (step, steps)
-        report_note(step.frame.place, "state %" PRIu64 ": %s", step.state, step.text);
-    show_branches(report);
 }
 
-void write_text(const Report *report)
+static void show_story(const json_t *verdict)
 {
-    warnings_show();
-    if (report->verdict == VERDICT_VIOLATED) {
-        show_violation(report);
+    long long omitted = number_at(verdict, "omitted_history");
+    report_note(NOWHERE, "its history, oldest first%s:",
+                omitted ? intern_printf(", without %s", counted(omitted, "other event")) : "");
+    FOR_EACH_ITEM (step, GET(verdict, "history")) {
+        report_note(place_in(step), "state %lld%s: %s", number_at(step, "state"),
+                    in_function(step, has_threads(verdict)), text_at(step, "text"));
+        if (number_at(step, "state") != number_at(GET(verdict, "place"), "state"))
+            show_callers(step, SHOWN_CALLERS_IN_STORY);
+    }
+    if (GET(verdict, "place") != GET(verdict, "step"))
+        report_note(place_in(GET(verdict, "step")), "the run ends here%s",
+                    in_function(GET(verdict, "step"), false));
+}
+
+static void show_command(const json_t *verdict)
+{
+    Buffer line = {0};
+    FOR_EACH_ITEM (word, GET(verdict, "command")) {
+        const char *text = json_string_value(word);
+        buffer_printf(&line, *text && !strpbrk(text, " \t") ? " %s" : " '%s'", text);
+    }
+    long long more = number_at(verdict, "count") - 1;
+    if (line.length)
+        report_note(NOWHERE, "in the run of:%s%s", buffer_text(&line),
+                    more > 0 ? intern_printf(" (and %s)", counted(more, "other run")) : "");
+    buffer_release(&line);
+}
+
+static void show_violation(const json_t *verdict)
+{
+    report_error(place_in(GET(verdict, "place")), "%s", verdict_headline(verdict, true));
+    show_callers(GET(verdict, "place"), SHOWN_CALLERS);
+    show_command(verdict);
+    FOR_EACH_ITEM (name, GET(verdict, "without_value"))
+        report_note(NOWHERE,
+                    "an atom is false while '%1$s' is not alive or cannot be read; to skip those "
+                    "states, write 'alive(%1$s) -> ...'",
+                    json_string_value(name));
+    if (json_array_size(GET(verdict, "history"))) {
+        show_story(verdict);
+    } else {
+        show_obligations(verdict);
+        if (json_array_size(GET(verdict, "trace")))
+            report_note(NOWHERE, "the last changes, oldest first:");
+        FOR_EACH_ITEM (step, GET(verdict, "trace"))
+            report_note(place_in(step), "state %lld: %s", number_at(step, "state"),
+                        text_at(step, "text"));
+    }
+    show_choices(verdict);
+}
+
+static void show_verdict(const json_t *verdict)
+{
+    const json_t *step = GET(verdict, "step");
+    if (strcmp(text_at(verdict, "verdict"), "violated") == 0) {
+        show_violation(verdict);
         return;
     }
-    fprintf(stderr, "c2m: %s\n", report->summary);
-    if (report->verdict == VERDICT_HOLDS)
+    fprintf(stderr, "c2m: %s\n", text_at(verdict, "message"));
+    if (strcmp(text_at(verdict, "verdict"), "holds") == 0)
         return;
-    if (report->step.stack.count)
-        report_note(place_of(&report->step), "%s%s", report->step_text, in_function(&report->step));
-    show_callers(&report->step);
-    show_branches(report);
+    Name reason = intern(text_at(verdict, "reason") ? text_at(verdict, "reason") : "");
+    bool has_stopped = reason == intern("signal") || reason == intern("timeout") ||
+                       reason == intern("no-exit") || reason == intern("deadlock");
+    if (text_at(step, "file"))
+        report_note(place_in(step), "%s%s",
+                    has_stopped ? "the run stopped within this call"
+                                : "the run was followed up to here",
+                    in_function(step, false));
+    show_callers(step, SHOWN_CALLERS);
+    show_command(verdict);
+    show_choices(verdict);
+}
+
+void write_text(const json_t *report)
+{
+    warnings_show();
+    FOR_EACH_ITEM (verdict, GET(report, "properties")) {
+        if (!GET(verdict, "runs")) {
+            show_verdict(verdict);
+            continue;
+        }
+        fprintf(stderr, "c2m: %s\n", text_at(verdict, "message"));
+        FOR_EACH_ITEM (counterexample, GET(verdict, "counterexamples"))
+            show_verdict(counterexample);
+    }
 }

@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 /* The library belongs to users' programs, so no archive has it. */
-#include "lib/automaton.c" /* NOLINT(bugprone-suspicious-include) */
+#include "lib/monitor/automaton.c" /* NOLINT(bugprone-suspicious-include) */
 
 enum { P = 1, Q = 2, CAPACITY = 512 };
 

@@ -153,7 +153,9 @@ def test_a_faulty_property_is_refused(data, formula, message):
 
 @pytest.mark.parametrize("formula, message", [
     ("cell and cell -> cell", "'->' binds tighter than 'and'"),
-    ("som(cell)#", "'#' binds tighter than 'som'"),
+    ("cell and som(cell)#", "'#' binds tighter than 'som'"),
+    ("som((cell)#)", "decided before any atom mattered"),
+    ("alw(!calls(strlen))", "-fno-builtin-strlen"),
     ("cell or empty", "write '::empty'"),
     ("alw(!calls(system))", "never names the library function 'system'"),
 ])

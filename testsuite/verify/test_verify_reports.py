@@ -141,8 +141,8 @@ void early(int x)
     locked = 1;
     if (n > 9)
         return;
-    if (x) /* early */
-        return;
+    if (x)
+        return; /* early */
     locked = 0;
 }
 
@@ -180,3 +180,20 @@ def test_a_return_is_placed_where_it_leaves(tmp_path):
         assert report["step"]["line"] == line_of(EXITS, f"/* {function} */")
     text = c2m("verify", program, "-e", "alw(n < 100)", status=1).stderr
     assert "called from 'deep', 32 times" in text and "and from 19 more calls" in text
+
+
+def test_json_is_a_line_of_its_own(tmp_path):
+    program = translated(tmp_path, a='#include <stdio.h>\nint main(void) { fputs("...", stderr); }')
+    assert verify(program, "true", "-O0")["verdict"] == "holds"
+
+
+def test_every_sarif_location_has_a_line(tmp_path):
+    program = translated(tmp_path, a="int x, y;\nint main(void) { x = 9; }")
+    c2m("verify", program, "-O0", "-e", "property a: alw(x == 7 -> y == 1); property b: som(y)",
+        "--sarif", "s", cwd=tmp_path, status=1)
+    results = json.loads((tmp_path / "s").read_text())["runs"][0]["results"]
+    locations = [each for result in results
+                 for each in result["locations"] + result.get("relatedLocations", [])]
+    assert len(locations) == 3
+    assert all(each["physicalLocation"] == {"artifactLocation": {"uri": "a.c"},
+                                            "region": {"startLine": 2}} for each in locations)

@@ -62,9 +62,9 @@ def endings(tmp_path_factory):
     ("_exit", [], "holds", "end-of-run"),
     ("abort", [], "inconclusive", "signal"),
     ("exec", [], "inconclusive", "no-exit"),
-    ("fork", [], "inconclusive", "fork"),
-    ("raw-fork", [], "inconclusive", "fork"),
-    ("thread", [], "inconclusive", "threads"),
+    ("fork", [], "violated", "decided"),
+    ("raw-fork", [], "violated", "decided"),
+    ("thread", [], "violated", "decided"),
     ("spin", ["--timeout", "0.3"], "inconclusive", "timeout"),
     ("spin", ["--max-states", "1000"], "inconclusive", "max-states"),
     ("spoil", [], "violated", "decided"),
@@ -269,3 +269,10 @@ def test_progress_shows_on_a_terminal(endings):
         command.terminate()
     os.close(ours)
     assert command.returncode == 3
+
+
+def test_without_memory_the_program_does_not_run_unwatched(endings):
+    verify(endings, OPEN, "--", "return")
+    done = run("sh", "-c", 'ulimit -v 150000; exec "$@"', "sh", C2M, "verify", endings, "-e", OPEN,
+               "--", "return", status=2)
+    assert "memory" in done.stderr and done.stdout == ""

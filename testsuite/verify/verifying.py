@@ -11,7 +11,8 @@ def verify(program, formula, *arguments, **options):
     done = c2m("verify", program, "-e", formula, "--json", *arguments, status=None, **options)
     assert done.returncode in STATUS.values(), done.stderr
     report = json.loads(done.stderr.splitlines()[-1])
-    assert done.returncode == STATUS[report["verdict"]]
+    statuses = {STATUS[each["verdict"]] for each in report["properties"]}
+    assert done.returncode == (1 if 1 in statuses else max(statuses))
     return {**report, "stdout": done.stdout}
 
 

@@ -23,6 +23,7 @@ typedef enum CoreKind {
     CORE_UNTIL,
     CORE_LIST,       /* left, and the list `right`; a CORE_TRUE ends it */
     CORE_PROJECTION, /* the list `left` prj `right` */
+    CORE_SAMPLE,     /* `right` on the states in which `left` holds */
 } CoreKind;
 
 /* Formulas are stored in one array, each after its operands, which it names by index. */
@@ -35,9 +36,16 @@ typedef struct Core {
    for the answer was too long. */
 typedef enum Decision { UNDECIDED, DECIDED_HOLDS, DECIDED_FAILS } Decision;
 
-enum { AUTOMATON_TRACKS = 33, AUTOMATON_OBLIGATIONS = 64, AUTOMATON_MOVES = 1 << 12 };
+enum {
+    AUTOMATON_TRACKS = 33,
+    AUTOMATON_ROOTS = 1 << 15,
+    AUTOMATON_OBLIGATIONS = 64,
+    AUTOMATON_MOVES = 1 << 12
+};
 
 typedef uint32_t AutomatonState;
+
+enum { AUTOMATON_ALWAYS = 1 }; /* the state that accepts every run */
 
 /* A transition. The masks have a bit for each obligation. */
 typedef struct Move {
@@ -55,7 +63,7 @@ typedef struct Move {
    fate the moves report. */
 typedef struct Automaton {
     Move moves[AUTOMATON_MOVES];
-    AutomatonState tracks[AUTOMATON_TRACKS];
+    AutomatonState tracks[AUTOMATON_ROOTS];
     AutomatonState obligations[AUTOMATON_OBLIGATIONS];
     int track_count, obligation_count;
     struct Node *nodes;
@@ -79,8 +87,8 @@ bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count
    call. NULL when the current states alone take half the capacity. */
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
 
-/* False only if no move that the track can ever take decides. */
-bool c2m_automaton_may_decide(Automaton *self, int track);
+/* Whether the track is known to give one verdict on all runs. */
+bool c2m_automaton_is_constant(Automaton *self, int track);
 
 static inline Move *automaton_slot(Automaton *automaton, AutomatonState from, Letter letter)
 {

@@ -11,7 +11,7 @@
 #include <string.h>
 
 typedef uint32_t Ref;
-enum { NEVER, ALWAYS };
+enum { NEVER, ALWAYS = AUTOMATON_ALWAYS };
 
 typedef enum NodeKind {
     NODE_CONSTANT,
@@ -24,6 +24,7 @@ typedef enum NodeKind {
     NODE_UNTIL,
     NODE_LIST, /* `right` is the rest, or ALWAYS */
     NODE_PROJECTION,
+    NODE_SAMPLE,
 } NodeKind;
 
 typedef enum Answer { ANSWER_UNKNOWN, ANSWER_YES, ANSWER_NO } Answer;
@@ -187,6 +188,12 @@ static Ref projection(Automaton *self, Ref list, Ref projected)
     return temporal(self, NODE_PROJECTION, list, projected);
 }
 
+/* True too if no state is sampled. */
+static Ref sample(Automaton *self, Ref guard, Ref formula)
+{
+    return formula == ALWAYS ? ALWAYS : temporal(self, NODE_SAMPLE, guard, formula);
+}
+
 static Ref chop_all(Automaton *self, Ref list)
 {
     if (list <= ALWAYS)
@@ -211,6 +218,8 @@ static bool accepts(Automaton *self, Ref formula, Letter letter)
         return false;
     case NODE_STAR:
         return true;
+    case NODE_SAMPLE:
+        return !accepts(self, top->left, letter) || accepts(self, top->right, letter);
     default:
         break;
     }
@@ -270,6 +279,15 @@ static Ref derive_anew(Automaton *self, Ref formula, Letter letter)
     case NODE_UNTIL: {
         Ref waiting = both(self, derive(self, left, letter), literal(self, formula));
         return either(self, derive(self, right, letter), waiting);
+    }
+    case NODE_SAMPLE: {
+        if (!accepts(self, left, letter))
+            return literal(self, formula);
+        /* If no later state is sampled, this one was the last. */
+        Ref later = derive(self, right, letter);
+        return accepts(self, right, letter)
+                   ? sample(self, left, later)
+                   : negation(self, sample(self, left, negation(self, later)));
     }
     default:
         return derive_projection(self, left, right, letter);
@@ -347,8 +365,8 @@ static uint64_t pending_below(Automaton *self, Ref formula)
     if (top->kind == NODE_BRANCH)
         return pending_below(self, top->test) | pending_below(self, top->left) |
                pending_below(self, top->right);
-    if (top->kind == NODE_CHOP)
-        return pending_below(self, top->left);
+    if (top->kind == NODE_CHOP || top->kind == NODE_SAMPLE)
+        return pending_below(self, top->kind == NODE_CHOP ? top->left : top->right);
     uint64_t found = 0;
     for (int i = 0; top->kind == NODE_UNTIL && i < self->obligation_count; i++)
         found |= (uint64_t)(self->nodes[self->obligations[i]].test == formula) << i;
@@ -460,26 +478,10 @@ const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
     return slot;
 }
 
-bool c2m_automaton_may_decide(Automaton *self, int track)
+bool c2m_automaton_is_constant(Automaton *self, int track)
 {
-    enum { MOST_MOVES = 256 };
-    Ref states[MOST_MOVES + 1] = {self->tracks[track]};
-    for (int next = 0, count = 1, moves = 0; next < count; next++) {
-        Letter reads = self->nodes[states[next]].reads, letter = 0;
-        do {
-            Ref to = derive(self, states[next], letter);
-            if (moves++ == MOST_MOVES || self->is_full ||
-                can_end(self, to, !accepts(self, states[next], letter)) != ANSWER_YES)
-                return true;
-            int known = 0;
-            while (known < count && states[known] != to)
-                known++;
-            states[known] = to;
-            count += known == count;
-            letter = (letter - reads) & reads;
-        } while (letter);
-    }
-    return false;
+    return can_end(self, self->tracks[track], false) == ANSWER_NO ||
+           can_end(self, self->tracks[track], true) == ANSWER_NO;
 }
 
 static Ref compile(Automaton *self, Core formula, const AutomatonState *states)
@@ -506,6 +508,8 @@ static Ref compile(Automaton *self, Core formula, const AutomatonState *states)
         return temporal(self, NODE_STAR, left, NEVER);
     case CORE_UNTIL:
         return temporal(self, NODE_UNTIL, left, states[formula.right]);
+    case CORE_SAMPLE:
+        return sample(self, left, states[formula.right]);
     case CORE_LIST:
         return node(self, NODE_LIST, 0, left, states[formula.right]);
     default:

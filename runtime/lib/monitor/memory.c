@@ -1,0 +1,113 @@
+/* Lets atoms read through any pointer, and marks what they read so that stores to it stand out.
+   The kernel is asked whether a page can be read, since a fault might go to the program's own
+   handler. */
+#include "internal.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 16 };
+
+unsigned char c2m_marks[C2M_MARKS];
+c2m_u64 c2m_epoch = 1;
+
+static unsigned mark_count, needed_marks;
+static bool is_renewing;
+static c2m_Known pages[PAGES];
+
+extern char __data_start[], _end[];
+extern void *__curbrk, *__libc_stack_end;
+static void *heap_start;
+
+/* Marks outlive the pointers that led to them. Reading all atoms again renews those that matter. */
+void c2m_limit_marks(void)
+{
+    if (is_renewing || mark_count <= 2 * needed_marks + MOST_NEW_MARKS)
+        return;
+    memset(c2m_marks, 0, sizeof c2m_marks);
+    mark_count = 0;
+    c2m_epoch++;
+    is_renewing = true;
+    c2m_renew_marks();
+    is_renewing = false;
+    needed_marks = mark_count;
+}
+
+static void mark(unsigned long address, unsigned long size)
+{
+    for (unsigned long at = address - (C2M_WIDEST_STORE - 1); at != address + size; at++) {
+        unsigned char *widths = &c2m_marks[at % C2M_MARKS];
+        mark_count += !*widths;
+        unsigned long gap = (long)(address - at) > 0 ? address - at : 0;
+        *widths |= gap ? 0xff << (32 - __builtin_clz(gap)) : 0xff; /* the widths above the gap */
+    }
+}
+
+int c2m_any_marked(const void *start, unsigned long size)
+{
+    if (size > C2M_MARKS / 16)
+        return 1;
+    unsigned char any = 0;
+    for (unsigned long done = 0; done < size; done += C2M_WIDEST_STORE)
+        any |= c2m_marks[((unsigned long)start + done) % C2M_MARKS];
+    return any & C2M_WIDEST_STORE;
+}
+
+__attribute__((constructor(101))) static void find_heap(void)
+{
+    heap_start = sbrk(0);
+}
+
+static bool is_surely_mapped(const char *at)
+{
+    const char *frame = __builtin_frame_address(0), *stack_end = __libc_stack_end;
+    bool is_on_first_stack = frame < stack_end && stack_end - frame < NEAR_STACK_END;
+    return !c2m_plan.may_unmap && ((at >= (char *)heap_start && at < (char *)__curbrk) ||
+                                   (at >= __data_start && at < _end) ||
+                                   (is_on_first_stack && at >= frame && at < stack_end));
+}
+
+static bool page_is_readable(unsigned long address)
+{
+    unsigned long page = address / PAGE;
+    c2m_Known *known = &pages[page % PAGES];
+    if (C2M_KNOWS(known, page) || is_surely_mapped((void *)address))
+        return true;
+    if (page == 0)
+        return false;
+    /* This call reads the set of signals before it finds that the operation is invalid. */
+    int saved = errno;
+    syscall(SYS_rt_sigprocmask, -1L, page * PAGE, 0L, sizeof(uint64_t));
+    bool is_readable = errno == EINVAL;
+    errno = saved;
+    if (is_readable)
+        *known = (c2m_Known){page, c2m_epoch};
+    return is_readable;
+}
+
+int c2m_admit(c2m_Known *known, unsigned long address, unsigned long size, int may_fault)
+{
+    if (may_fault && !(page_is_readable(address) && page_is_readable(address + size - 1)))
+        return 0;
+    bool is_marked = true;
+    for (unsigned long i = 0; i < size; i++)
+        is_marked &= c2m_marks[(address + i) % C2M_MARKS] & 1;
+    if (!is_marked)
+        mark(address, size);
+    *known = (c2m_Known){address, c2m_epoch};
+    return 1;
+}
+
+int c2m_string_is(unsigned long address, const char *text, unsigned long size)
+{
+    c2m_Known unused;
+    for (unsigned long i = 0; i < size; i++) {
+        if (!c2m_admit(&unused, address + i, 1, true))
+            return -1;
+        if (((const char *)address)[i] != text[i])
+            return 0;
+    }
+    return 1;
+}

@@ -1,0 +1,146 @@
+/* Each thread's shadow stack, and the backtraces that are taken from it. */
+#include "internal.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+enum {
+    LEAST_BYTES = 4 << 20,
+    MOST_BYTES = 1 << 30,
+    HANDLER_BYTES = 1 << 20,
+    SIGNAL_STACK_BYTES = 1 << 18,
+    OWN_STACK_BYTES = 128 << 20, /* for recursion through all nodes of an automaton */
+    STORED_CALLERS = 12,
+    STORED_BUCKETS = 1 << 16,
+    MOST_STORED = 1 << 20,
+};
+
+/* The program's calls, then those of signal handlers, then a native stack for fatal signals. */
+static __thread unsigned *base, *handler_base;
+static char *own_stack;
+
+static size_t mapped_bytes(size_t for_calls)
+{
+    return for_calls + HANDLER_BYTES + SIGNAL_STACK_BYTES;
+}
+
+/* An entry takes 4 bytes and a native frame at least 16, so the native stack overflows first. */
+bool c2m_open_stack(void)
+{
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_STACK, &limit);
+    size_t size = limit.rlim_cur < MOST_BYTES ? (size_t)limit.rlim_cur & -4096UL : MOST_BYTES;
+    size = size > LEAST_BYTES ? size : LEAST_BYTES;
+    own_stack = own_stack ? own_stack : c2m_reserve(OWN_STACK_BYTES);
+    unsigned *memory = c2m_reserve(mapped_bytes(size));
+    if (!memory)
+        return false;
+    base = memory + 1; /* the outermost function has a caller of site 0 */
+    handler_base = memory + size / sizeof *base;
+    stack_t present, ours = {(char *)handler_base + HANDLER_BYTES, 0, SIGNAL_STACK_BYTES};
+    if (sigaltstack(NULL, &present) == 0 && present.ss_flags == SS_DISABLE)
+        sigaltstack(&ours, NULL);
+    return own_stack;
+}
+
+void c2m_close_stack(void)
+{
+    sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL);
+    munmap(base - 1, mapped_bytes((size_t)(handler_base - base + 1) * sizeof *base));
+    base = handler_base = NULL;
+}
+
+unsigned *c2m_stack_base(bool is_for_handler)
+{
+    return is_for_handler ? handler_base : base;
+}
+
+bool c2m_is_on_stack(const unsigned *top)
+{
+    return base && top >= base && top < handler_base + HANDLER_BYTES / sizeof *base;
+}
+
+void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state)
+{
+    uint32_t depth = c2m_is_on_stack(top) ? top - (top >= handler_base ? handler_base : base) : 0;
+    if (!site && depth)
+        site = *--top, depth--;
+    into->state = state;
+    into->site = site;
+    into->depth = depth;
+    into->thread = c2m_thread_number;
+    into->kept = depth < LOG_CALLERS ? depth : LOG_CALLERS;
+    if (depth)
+        memcpy(into->callers, top - into->kept, into->kept * sizeof *top);
+}
+
+/* A million objects come from a few thousand places, so they share their backtraces. */
+typedef struct Stored {
+    uint32_t site, kept, callers[STORED_CALLERS];
+    uint32_t is_cut, next;
+} Stored;
+
+static Stored *stored;
+static uint32_t buckets[STORED_BUCKETS], stored_count = 1;
+
+uint32_t c2m_intern_backtrace(const Backtrace *backtrace)
+{
+    if (!stored && !(stored = c2m_reserve(MOST_STORED * sizeof *stored)))
+        return 0;
+    Stored wanted = {.site = backtrace->site};
+    /* When the table is nearly full, the sites alone still fit. */
+    uint32_t most = stored_count < MOST_STORED / 4 * 3 ? STORED_CALLERS : 0;
+    wanted.kept = backtrace->kept < most ? backtrace->kept : most;
+    wanted.is_cut = backtrace->depth > wanted.kept;
+    uint64_t hash = wanted.site;
+    for (uint32_t i = 0; i < wanted.kept; i++) {
+        wanted.callers[i] = backtrace->callers[backtrace->kept - wanted.kept + i];
+        hash = hash * 33 + wanted.callers[i];
+    }
+    uint32_t *bucket = &buckets[(hash * 0x9e3779b97f4a7c15 >> 40) % STORED_BUCKETS];
+    for (uint32_t at = *bucket; at; at = stored[at].next)
+        if (memcmp(&stored[at], &wanted, offsetof(Stored, next)) == 0)
+            return at;
+    if (stored_count == MOST_STORED)
+        return 0;
+    wanted.next = *bucket;
+    stored[stored_count] = wanted;
+    return *bucket = stored_count++;
+}
+
+void c2m_recall_backtrace(Backtrace *into, uint32_t number)
+{
+    const Stored *from = number ? &stored[number] : &(Stored){0};
+    into->site = from->site;
+    into->kept = from->kept;
+    into->depth = from->is_cut ? UINT32_MAX : from->kept;
+    memcpy(into->callers, from->callers, sizeof from->callers);
+}
+
+void c2m_call_on_stack(void *argument, void (*function)(void *), void *stack);
+__asm__(".pushsection .text\n"
+        "c2m_call_on_stack:\n"
+#ifdef __x86_64__
+        "    push %rbp\n"
+        "    mov %rsp, %rbp\n"
+        "    mov %rdx, %rsp\n"
+        "    call *%rsi\n"
+#else
+        "    push %ebp\n"
+        "    mov %esp, %ebp\n"
+        "    mov 16(%ebp), %esp\n"
+        "    sub $12, %esp\n"
+        "    pushl 8(%ebp)\n"
+        "    call *12(%ebp)\n"
+#endif
+        "    leave\n"
+        "    ret\n"
+        ".popsection");
+
+/* The automaton recurses deeply, and the program's stack may be small or nearly full. */
+void c2m_on_own_stack(void (*function)(void *), void *argument)
+{
+    c2m_call_on_stack(argument, function, own_stack + OWN_STACK_BYTES);
+}
