@@ -52,8 +52,9 @@ void import_section(Symbol *symbol, tree declaration)
     bool is_plain = true; /* GCC hands the name to the assembler as it is */
     for (const char *at = section; *at; at++)
         is_plain &= ISIDNUM(*at) || *at == '.';
-    for (const char *name : {".init", ".fini", ".ctors", ".dtors", ".interp"})
-        is_plain &= !is_in_family(section, name);
+    for (const char *name : {".init", ".fini", ".interp"})
+        is_plain &= strcmp(section, name) != 0;
+    is_plain &= !is_in_family(section, ".ctors") && !is_in_family(section, ".dtors");
     if (!is_plain || priority_of(section))
         reject("a definition in the section '%s'", section);
     symbol->section = intern(section);
