@@ -1,101 +1,177 @@
 """PPTL on a finite run, straight from its definitions, and random formulas to try it on.
 
-This shares nothing with the monitor, which it judges. A formula is a tuple: its operator, then
-its operands. A run is a string with one octal digit for each state, whose bits are p, q and r.
+This shares nothing with the monitor, which it judges. A formula or an expression is a tuple: its
+operator, then its operands. A run is a list of states. A state maps names to values, and lacks
+those that have none.
 """
-import functools
 import itertools
+from operator import eq, ge, gt, le, lt, ne
 
-ATOMS = "pqr"
 CONSTANTS = ["true", "false", "empty", "more", "skip"]
 UNARY = ["!", "!", "next", "w_next", "#", "#", "som", "alw", "fin", "keep", "halt"]
 BINARY = ["and", "or", "->", "<->", ";", ";", "until"]
 TIMED = {"empty", "more", "skip", "len", "next", "w_next", "keep", "halt", "#", "prj"}
+COMPARISONS = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
-def projection_holds(parts, projected, run):
-    last = len(run) - 1
-    for cuts in itertools.combinations_with_replacement(range(len(run)), len(parts)):
-        points = (0, *cuts)
-        if not all(holds(part, run[i:k + 1]) for part, i, k in zip(parts, points, cuts)):
-            continue
+class Evaluator:
+    """Knows a run, and a value for each quantified variable. A part lists states by number."""
 
-        def states(up_to, points=points):
-            return "".join(run[i] for i in sorted(set(points[:up_to + 1])))
+    def __init__(self, run, variables):
+        self.run, self.variables, self.known = run, variables, {}
 
-        if holds(projected, states(len(parts)) + run[points[-1] + 1:]):
-            return True
-        if points[-1] == last and any(holds(projected, states(h)) for h in range(len(points))):
-            return True
-    return False
+    def value(self, expression, state):
+        match expression:
+            case "number", number:
+                return number
+            case "name", name:
+                return self.run[state].get(name)
+            case "variable", name:
+                return self.variables[name]
+            case "prev", inner:
+                return self.value(inner, state - 1) if state > 0 else None
+            case "count", inner:
+                return sum(self.holds(inner, (k,)) for k in range(state + 1))
+        raise ValueError(expression)
+
+    def holds(self, formula, part):
+        if (formula, part) not in self.known:
+            self.known[formula, part] = self.meaning(formula, part)
+        return self.known[formula, part]
+
+    def meaning(self, formula, part):
+        holds, steps, starts = self.holds, len(part) - 1, range(len(part))
+        match formula:
+            case "name" | "prev" | "count", _:
+                return bool(self.value(formula, part[0]))
+            case operator, one, other if operator in COMPARISONS:
+                values = self.value(one, part[0]), self.value(other, part[0])
+                return None not in values and COMPARISONS[operator](*values)
+            case "alive", expression:
+                return self.value(expression, part[0]) is not None
+            case ("true" | "false" as word,):
+                return word == "true"
+            case ("empty",):
+                return steps == 0
+            case ("more",):
+                return steps > 0
+            case ("skip",):
+                return steps == 1
+            case "len", length:
+                return steps == length
+            case "!", p:
+                return not holds(p, part)
+            case "and", p, q:
+                return holds(p, part) and holds(q, part)
+            case "or", p, q:
+                return holds(p, part) or holds(q, part)
+            case "->", p, q:
+                return not holds(p, part) or holds(q, part)
+            case "<->", p, q:
+                return holds(p, part) == holds(q, part)
+            case "next", p:
+                return steps > 0 and holds(p, part[1:])
+            case "w_next", p:
+                return steps == 0 or holds(p, part[1:])
+            case ";", p, q:
+                return any(holds(p, part[:k + 1]) and holds(q, part[k:]) for k in starts)
+            case "#", p:
+                return steps == 0 or any(holds(p, part[:k + 1]) and holds(formula, part[k:])
+                                         for k in starts[1:])
+            case "som", p:
+                return any(holds(p, part[k:]) for k in starts)
+            case "alw", p:
+                return all(holds(p, part[k:]) for k in starts)
+            case "until", p, q:
+                return any(holds(q, part[k:]) and all(holds(p, part[i:]) for i in range(k))
+                           for k in starts)
+            case "fin", p:
+                return holds(("alw", ("->", ("empty",), p)), part)
+            case "keep", p:
+                return holds(("alw", ("->", ("more",), p)), part)
+            case "halt", p:
+                return holds(("alw", ("<->", ("empty",), p)), part)
+            case "prj", *pieces, projected:
+                return self.projection_holds(pieces, projected, part)
+            case "sample", condition, p:
+                sampled = tuple(state for state in part if holds(condition, (state,)))
+                return not sampled or holds(p, sampled)
+        raise ValueError(formula)
+
+    def projection_holds(self, pieces, projected, part):
+        for cuts in itertools.combinations_with_replacement(range(len(part)), len(pieces)):
+            points = (0, *cuts)
+            if not all(self.holds(piece, part[i:k + 1])
+                       for piece, i, k in zip(pieces, points, cuts)):
+                continue
+            ends = tuple(part[i] for i in sorted(set(points)))
+            if self.holds(projected, (*ends, *part[points[-1] + 1:])):
+                return True
+            if points[-1] == len(part) - 1 and any(self.holds(projected, ends[:h + 1])
+                                                   for h in range(len(ends))):
+                return True
+        return False
 
 
-@functools.lru_cache(maxsize=1 << 16)
+def subterms(formula):
+    yield formula
+    for operand in formula[2:] if formula[0] == "forall" else formula[1:]:
+        if isinstance(operand, tuple):
+            yield from subterms(operand)
+
+
 def holds(formula, run):
-    operator, *operands = formula
-    one, other = (*operands, None, None)[:2]
-    steps, starts = len(run) - 1, range(len(run))
-    meanings = {
-        "atom": lambda: bool(int(run[0]) >> ATOMS.index(one) & 1),
-        "true": lambda: True,
-        "false": lambda: False,
-        "empty": lambda: steps == 0,
-        "more": lambda: steps > 0,
-        "skip": lambda: steps == 1,
-        "len": lambda: steps == one,
-        "!": lambda: not holds(one, run),
-        "and": lambda: holds(one, run) and holds(other, run),
-        "or": lambda: holds(one, run) or holds(other, run),
-        "->": lambda: not holds(one, run) or holds(other, run),
-        "<->": lambda: holds(one, run) == holds(other, run),
-        "next": lambda: steps > 0 and holds(one, run[1:]),
-        "w_next": lambda: steps == 0 or holds(one, run[1:]),
-        ";": lambda: any(holds(one, run[:k + 1]) and holds(other, run[k:]) for k in starts),
-        "#": lambda: steps == 0 or any(holds(one, run[:k + 1]) and holds(formula, run[k:])
-                                       for k in starts[1:]),
-        "som": lambda: any(holds(one, run[k:]) for k in starts),
-        "alw": lambda: all(holds(one, run[k:]) for k in starts),
-        "until": lambda: any(holds(other, run[k:]) and all(holds(one, run[i:]) for i in range(k))
-                             for k in starts),
-        "fin": lambda: holds(("alw", ("->", ("empty",), one)), run),
-        "keep": lambda: holds(("alw", ("->", ("more",), one)), run),
-        "halt": lambda: holds(("alw", ("<->", ("empty",), one)), run),
-        "prj": lambda: projection_holds(operands[:-1], operands[-1], run),
-    }
-    return meanings[operator]()
+    """`forall` tries each value that a variable is compared with, and enough that none is."""
+    names, body = formula[1:] if formula[0] == "forall" else ((), formula)
+    compared = {side for term in subterms(body) if term[0] in COMPARISONS
+                and "variable" in (term[1][0], term[2][0]) for side in term[1:]}
+    values = {Evaluator(run, {}).value(side, state) for state in range(len(run))
+              for side in compared if side[0] != "variable"} - {None}
+    others = itertools.islice((n for n in itertools.count() if n not in values), len(names))
+    return all(Evaluator(run, dict(zip(names, chosen))).holds(body, range(len(run)))
+               for chosen in itertools.product([*values, *others], repeat=len(names)))
 
 
 def text(formula):
     operator, *operands = formula
-    if operator == "atom":
-        return operands[0]
+    if operator in ("name", "variable", "number"):
+        return str(operands[0])
     if operator == "len":
         return f"len({operands[0]})"
+    if operator == "forall":
+        return f"forall {', '.join(operands[0])}: {text(operands[1])}"
     parts = [text(operand) for operand in operands]
     if operator == "prj":
         return f"({{{', '.join(parts[:-1])}}} prj {{{parts[-1]}}})"
     if operator == "#":
         return f"(({parts[0]})#)"
-    if operator in BINARY:
+    if operator in BINARY or operator in COMPARISONS:
         return f"({parts[0]} {operator} {parts[1]})"
-    return f"{operator}({parts[0]})" if parts else operator
+    return f"{operator}({', '.join(parts)})" if parts else operator
 
 
-def random_formula(random, depth, is_timed):
+def random_condition(random, atom):
+    """A formula about one state. `atom` gives a random atom."""
+    operator = random.choice([None, None, None, "!", "and", "or"])
+    if operator is None:
+        return atom()
+    return (operator, atom()) if operator == "!" else (operator, atom(), atom())
+
+
+def random_formula(random, depth, atom, is_timed=True):
     """One that is not timed cannot tell how often a state repeats."""
     if depth == 0 and random.random() < 0.7:
-        return ("atom", random.choice(ATOMS))
-    choices = [*UNARY, *BINARY, "prj", "prj"] if depth else [*CONSTANTS, "len", "len"]
+        return atom()
+    choices = ([*UNARY, *BINARY, "prj", "prj", "sample", "sample"] if depth
+               else [*CONSTANTS, "len", "len"])
     operator = random.choice([choice for choice in choices if is_timed or choice not in TIMED])
     if depth == 0:
         return ("len", random.randint(0, 3)) if operator == "len" else (operator,)
+
+    def operand():
+        return random_formula(random, random.randint(max(0, depth - 2), depth - 1), atom, is_timed)
+
+    if operator == "sample":
+        return (operator, random_condition(random, atom), operand())
     count = 1 if operator in UNARY else 2 if operator in BINARY else random.randint(2, 4)
-    return (operator, *(random_formula(random, random.randint(max(0, depth - 2), depth - 1),
-                                       is_timed) for _ in range(count)))
-
-
-def random_run(random, most):
-    run = random.choice("01234567")
-    for _ in range(random.randrange(most)):
-        run += run[-1] if random.random() < 0.4 else random.choice("01234567")
-    return run
+    return (operator, *(operand() for _ in range(count)))

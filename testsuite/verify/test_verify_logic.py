@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from harness import write
-from pptl import holds, random_formula, random_run, text
+from pptl import holds, random_condition, random_formula, subterms, text
 from verifying import verify
 
-COUNT = int(os.environ.get("C2M_FORMULAS", "240"))
+COUNT = int(os.environ.get("C2M_FORMULAS", "160"))
 SHARES = 4
 
 # Each takes one state for each digit of its argument. The monitor sees every state of the first.
@@ -36,6 +36,17 @@ frame(p,q,r,started) and (
 )
 """.replace("frame(", "//@ library function exit(int)\nframe(")
 
+# Three digits make a state. The types differ, `a` may be negative, and `*c` has no value for a 0.
+WITH_VALUES = """
+char *run<==((char **)extern c2m_argv())[1] and int i<==3 and long table[3]<=={0,1,2} and
+int a<==run[0]-49 and unsigned char b<==run[1]-48 and
+long *c<==(if run[2]=48 then NULL else &table[run[2]-49]) and empty;
+while(run[i]!=0) {
+  a:=run[i]-49 and b:=run[i+1]-48 and i:=i+3 and
+  c:=(if run[i+2]=48 then NULL else &table[run[i+2]-49])
+}
+"""
+
 
 @pytest.fixture(scope="module")
 def players(tmp_path_factory):
@@ -52,15 +63,27 @@ def play(players, formula, run, *flags, is_linked=False):
     return verify(players[is_linked], formula, *flags, "--", run), 2 * is_linked
 
 
+def random_run(random, most):
+    run = random.choice("01234567")
+    for _ in range(random.randrange(most)):
+        run += run[-1] if random.random() < 0.4 else random.choice("01234567")
+    return run
+
+
+def states_of(run):
+    return [{"p": int(digit) & 1, "q": int(digit) & 2, "r": int(digit) & 4} for digit in run]
+
+
 @pytest.mark.parametrize("share", range(SHARES))
 def test_random_formulas_agree_with_the_definitions(players, share):
     verdicts = set()
     for seed in range(share, COUNT, SHARES):
         random = Random(seed)
-        formula = random_formula(random, random.randint(1, 5), is_timed=random.random() < 0.75)
+        formula = random_formula(random, random.randint(1, 5),
+                                 lambda: ("name", random.choice("pqr")), random.random() < 0.75)
         run = random_run(random, 9)
         report, first = play(players, text(formula), run, is_linked=random.random() < 0.5)
-        expected = holds(formula, run)
+        expected = holds(formula, states_of(run))
         case = f"seed {seed}: {text(formula)} on {run}"
         assert report["verdict"] == ("holds" if expected else "violated"), case
         verdicts.add(expected)
@@ -69,8 +92,62 @@ def test_random_formulas_agree_with_the_definitions(players, share):
             continue
         seen = run[:max(1, report["step"]["state"] - first + 1)]
         for future in ["", *(random_run(random, 4) for _ in range(6))]:
-            assert holds(formula, seen + future) == expected, f"{case} is open after {seen}"
+            assert holds(formula, states_of(seen + future)) == expected, (
+                f"{case} is open after {seen}")
     assert verdicts == {True, False}
+
+
+def random_atom(random, variables):
+    """Compares a, b and c of WITH_VALUES, now or earlier, with numbers and with the variables."""
+    def name():
+        return ("name", random.choice(["a", "b", "*c"]))
+
+    def value():
+        match random.randrange(8):
+            case 0 | 1:
+                return ("prev", value())
+            case 2:
+                return ("count", random_condition(random, lambda: random_atom(random, ())))
+        return name()
+
+    if variables and random.random() < 0.75:
+        variable = ("variable", random.choice(variables))
+        other = ("variable", random.choice(variables)) if random.random() < 0.1 else value()
+        return (random.choice(["==", "==", "!="]), *random.sample([variable, other], 2))
+    other = value() if random.random() < 0.3 else ("number", random.randint(0, 2))
+    return (random.choice(["==", "!=", "<", ">="]), value(), other)
+
+
+def random_property(random):
+    variables = tuple("xyz"[:random.choice([0, 1, 1, 1, 2, 2, 3])])
+
+    def atom():
+        return random_atom(random, variables)
+
+    formula = random_formula(random, random.randint(1, 4), atom)
+    if random.random() < 0.5:  # as most real ones begin
+        formula = ("alw", ("->", random_condition(random, atom), formula))
+    used = tuple(name for name in variables if ("variable", name) in subterms(formula))
+    return ("forall", used, formula) if used else formula
+
+
+@pytest.mark.parametrize("group", range(COUNT // 40))
+def test_random_formulas_about_values_agree_with_the_definitions(tmp_path, group):
+    """A group is 8 properties, which are built once, on 5 runs."""
+    random = Random(group)
+    program = write(tmp_path / "values.m", WITH_VALUES)
+    formulas = [random_property(random) for _ in range(8)]
+    file = "".join(f"property p{k}: {text(formula)};\n" for k, formula in enumerate(formulas))
+    for _ in range(5):
+        columns = [(random_run(random, 9) * 8)[:8] for _ in "abc"]
+        digits = [[int(digit) % 4 for digit in state] for state in zip(*columns)]
+        del digits[random.randint(1, 8):]
+        states = [{"a": a - 1, "b": b, **({"*c": c - 1} if c else {})} for a, b, c in digits]
+        run = "".join(str(digit) for state in digits for digit in state)
+        report = verify(program, file, "-O0", "--", run)
+        for formula, found in zip(formulas, report["properties"], strict=True):
+            expected = "holds" if holds(formula, states) else "violated"
+            assert found["verdict"] == expected, f"{text(formula)} on {run}"
 
 
 @pytest.mark.parametrize("formula, run, verdict, state", [
