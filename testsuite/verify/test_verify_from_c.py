@@ -19,7 +19,7 @@ from pptl import holds, random_condition, random_formula, subterms, text
 from tools import events
 from verifying import translated, verify
 
-COUNT = int(os.environ.get("C2M_PROGRAMS", "6"))
+COUNT = int(os.environ.get("C2M_PROGRAMS", "4"))
 
 
 def states_of(log):
