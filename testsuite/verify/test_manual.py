@@ -1,7 +1,8 @@
 """The commands that the manual shows print what it says.
 
 A `console` block holds commands, each after `$ `, and their output, in which a line `...` stands
-for any lines. With C2M_UPDATE_GOLDEN=1, output that differs is written into the page.
+for any lines, and an address for any address. With C2M_UPDATE_GOLDEN=1, output that differs is
+written into the page.
 """
 import os
 import re
@@ -11,6 +12,7 @@ import pytest
 
 from harness import BUILD, ROOT, TESTSUITE, run, translate, write
 
+ADDRESS = "0x[0-9a-f]{8,}"
 BLOCK = re.compile(r"^```console\n(.*?)^```", re.M | re.S)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
 
@@ -20,12 +22,12 @@ def outputs(commands, work):
     script = "".join(f"{command}\nlast=$?; printf '\\0'; (exit $last)\n" for command in commands)
     done = run("bash", "-c", f"exec 2>&1\n{script}", cwd=work, status=None,
                env={"PATH": f"{BUILD}:{os.environ['PATH']}"})
-    return done.stdout.replace(f"{work}/", "").split("\0")[:-1]
+    return done.stdout.replace(str(work), "...").split("\0")[:-1]
 
 
 def matches(shown, printed):
     lines = ("(?:.*\n)*" if line == "...\n" else re.escape(line) for line in shown.splitlines(True))
-    return re.fullmatch("".join(lines), printed)
+    return re.fullmatch(re.sub(ADDRESS, ADDRESS, "".join(lines)), printed)
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/verify.md"])

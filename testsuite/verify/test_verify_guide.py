@@ -37,7 +37,7 @@ int main(int argc, char **argv)
     update();
     unlock();
     red = 1; green = bad;
-    FILE *file = fopen("/dev/null", "r");
+    FILE *file = fopen("/dev/null", bad ? "r+" : "r");
     if (!bad) fclose(file);
     apply();
     request = 1; request = 0;
@@ -59,8 +59,13 @@ def test_the_patterns(tmp_path):
     table = (ROOT / "docs/verify.md").read_text().split("## Patterns")[1].split("\n\n")[1]
     patterns = re.findall(r"`(.*)` \|$", table, flags=re.M)
     assert len(patterns) > 10
-    for pattern in patterns:
-        report = verify(program, pattern, "-O0")
-        assert (report["verdict"], report["warnings"]) == ("holds", []), pattern
-        flaws = ["bad", "abort"] if "abort" in pattern else ["bad"]
-        assert verify(program, pattern, "-O0", "--", *flaws)["verdict"] == "violated", pattern
+    file = ""
+    for k, pattern in enumerate(patterns):
+        define, forall, formula = re.match(r"(define .*?;)?(forall .*?:)?(.*)", pattern).groups("")
+        file += f"{define} property p{k}: {forall} ({formula});\n"
+    good, bad, aborted = (verify(program, file, "-O0", "--", *flaws)
+                          for flaws in ([], ["bad"], ["bad", "abort"]))
+    assert (good["verdict"], good["warnings"]) == ("holds", [])
+    for k, pattern in enumerate(patterns):
+        report = aborted if re.search("abort|crashed", pattern) else bad
+        assert report["properties"][k]["verdict"] == "violated", pattern

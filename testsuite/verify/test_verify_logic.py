@@ -12,7 +12,7 @@ from pptl import holds, random_condition, random_formula, subterms, text
 from verifying import verify
 
 COUNT = int(os.environ.get("C2M_FORMULAS", "160"))
-SHARES = 4
+GROUP = 40  # formulas that are built together, and tried on the same runs
 
 # Each takes one state for each digit of its argument. The monitor sees every state of the first.
 BY_HAND = """
@@ -54,13 +54,17 @@ def players(tmp_path_factory):
     return write(work / "by_hand.m", BY_HAND), write(work / "linked.m", LINKED)
 
 
-def play(players, formula, run, *flags, is_linked=False):
+def play(players, formula, run, is_linked=False):
     """The report, and the number of the state that the run's first digit gives."""
-    if is_linked:
-        formula = f"!started until (started and ({formula}))"
-    # The same atoms in the same order give the same program, which is then built only once.
-    formula = f"(p or q or r or true) and ({formula})"
-    return verify(players[is_linked], formula, *flags, "--", run), 2 * is_linked
+    return verify(players[is_linked], from_start(formula, is_linked), "--", run), 2 * is_linked
+
+
+def from_start(formula, is_linked):
+    return f"!started until (started and ({formula}))" if is_linked else formula
+
+
+def named(formulas):
+    return "".join(f"property p{k}: {formula};\n" for k, formula in enumerate(formulas))
 
 
 def random_run(random, most):
@@ -74,26 +78,25 @@ def states_of(run):
     return [{"p": int(digit) & 1, "q": int(digit) & 2, "r": int(digit) & 4} for digit in run]
 
 
-@pytest.mark.parametrize("share", range(SHARES))
-def test_random_formulas_agree_with_the_definitions(players, share):
-    verdicts = set()
-    for seed in range(share, COUNT, SHARES):
-        random = Random(seed)
-        formula = random_formula(random, random.randint(1, 5),
-                                 lambda: ("name", random.choice("pqr")), random.random() < 0.75)
-        run = random_run(random, 9)
-        report, first = play(players, text(formula), run, is_linked=random.random() < 0.5)
-        expected = holds(formula, states_of(run))
-        case = f"seed {seed}: {text(formula)} on {run}"
-        assert report["verdict"] == ("holds" if expected else "violated"), case
-        verdicts.add(expected)
-        if report["reason"] == "end-of-run":
-            assert report["states"] == first + len(run), case
-            continue
-        seen = run[:max(1, report["step"]["state"] - first + 1)]
-        for future in ["", *(random_run(random, 4) for _ in range(6))]:
-            assert holds(formula, states_of(seen + future)) == expected, (
-                f"{case} is open after {seen}")
+@pytest.mark.parametrize("group", range(COUNT // GROUP))
+def test_random_formulas_agree_with_the_definitions(players, group):
+    random, is_linked, verdicts = Random(group), group % 2, set()
+    formulas = [random_formula(random, random.randint(1, 5), lambda: ("name", random.choice("pqr")),
+                               is_timed=random.random() < 0.75) for _ in range(GROUP)]
+    file = named(from_start(text(formula), is_linked) for formula in formulas)
+    for run in [random_run(random, 9) for _ in range(3)]:
+        reports = verify(players[is_linked], file, "-O0", "--", run)["properties"]
+        for formula, report in zip(formulas, reports, strict=True):
+            expected, case = holds(formula, states_of(run)), f"{text(formula)} on {run}"
+            assert report["verdict"] == ("holds" if expected else "violated"), case
+            verdicts.add(expected)
+            if report["reason"] == "end-of-run":
+                assert report["states"] == 2 * is_linked + len(run), case
+                continue
+            seen = run[:max(1, report["step"]["state"] - 2 * is_linked + 1)]
+            for future in ["", *(random_run(random, 4) for _ in range(6))]:
+                assert holds(formula, states_of(seen + future)) == expected, (
+                    f"{case} is open after {seen}")
     assert verdicts == {True, False}
 
 
@@ -131,14 +134,13 @@ def random_property(random):
     return ("forall", used, formula) if used else formula
 
 
-@pytest.mark.parametrize("group", range(COUNT // 40))
+@pytest.mark.parametrize("group", range(COUNT // GROUP))
 def test_random_formulas_about_values_agree_with_the_definitions(tmp_path, group):
-    """A group is 8 properties, which are built once, on 5 runs."""
     random = Random(group)
     program = write(tmp_path / "values.m", WITH_VALUES)
-    formulas = [random_property(random) for _ in range(8)]
-    file = "".join(f"property p{k}: {text(formula)};\n" for k, formula in enumerate(formulas))
-    for _ in range(5):
+    formulas = [random_property(random) for _ in range(GROUP)]
+    file = named(map(text, formulas))
+    for _ in range(3):
         columns = [(random_run(random, 9) * 8)[:8] for _ in "abc"]
         digits = [[int(digit) % 4 for digit in state] for state in zip(*columns)]
         del digits[random.randint(1, 8):]

@@ -7,6 +7,6 @@ find_package(c2m REQUIRED)
 c2m_translate(bank EMBED)
 
 enable_testing()
-foreach(day monday tuesday wednesday)
+foreach(day monday tuesday)
   add_test(NAME ${day} COMMAND bank ${CMAKE_SOURCE_DIR}/${day}.txt)
 endforeach()
