@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
 
-from harness import ROOT, TESTSUITE, run, write
+from harness import CC, ROOT, TESTSUITE, run, write
 from tools import jumps
 
 from . import dejagnu, trial
@@ -45,10 +45,16 @@ def torture_cases(suite: str) -> list[Case]:
     return [Case(suite, test.stem, level) for test in tests for level in LEVELS]
 
 
+@functools.cache
+def old_style_flags() -> list[str]:
+    """From GCC 14 on, implicit declarations and the like are errors."""
+    return ["-fpermissive"] if int(run(CC, "-dumpversion").stdout.split(".")[0]) >= 14 else []
+
+
 def torture_test(case: Case) -> tuple[Path, list[str]]:
     source = unpacked("torture") / case.suite / f"{case.name}.c"
     # The level comes last, so that it is the one in the table whatever the test asks for.
-    return source, ["-w", *dejagnu.options(source), case.level]
+    return source, ["-w", *old_style_flags(), *dejagnu.options(source), case.level]
 
 
 def judge_execute(case: Case, work: Path, optimise: bool) -> Verdict:
