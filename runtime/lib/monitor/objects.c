@@ -60,6 +60,7 @@ typedef struct Class {
     Letter world_letter;
     uint64_t accepted, unmet, arising;
     bool has_moved;
+    bool is_at_rest; /* it did not move on the last common letter alone */
 } Class;
 
 struct Objects {
@@ -70,6 +71,8 @@ struct Objects {
     Index *buckets, bucket_count, next_sweep, roots[5];
     uint64_t round;
     bool is_full;
+    bool is_at_rest; /* no class moves on `common` */
+    Letter common;
     uint32_t class_count, most_classes;
     Class classes[MOST_CLASSES];
     struct {
@@ -84,7 +87,7 @@ struct Objects {
 #define TOUCHED(index) (((Index *)self->touched.items)[index])
 
 /* A spare entry holds the next in its second word. On failure the scratch entry 0 is given. */
-static Index pool_take(Objects *self, Pool *pool, size_t size)
+static inline Index pool_take(Objects *self, Pool *pool, size_t size)
 {
     Index index = pool->spare;
     if (index) {
@@ -197,13 +200,16 @@ static int chain_count(const Objects *self)
     return self->property->variable_count > 1 ? 1 + (int)self->property->variable_count : 1;
 }
 
-static Index *bucket_of(const Objects *self, const Binding *binding, int chain)
+static inline Index *bucket_of(const Objects *self, const Binding *binding, int chain)
 {
     const uint64_t *values = binding->values;
     uint64_t key = chain ? values[chain - 1] * 8 + (binding->bound >> (chain - 1) & 1) * 4 + chain
                          : values[0] + values[1] * 0x9e3779b1 + values[2] * 0xc2b2ae3d27d4eb4f +
                                binding->bound + binding->world * 8;
-    size_t bucket = (key * 0x9e3779b97f4a7c15 >> 32) & (self->bucket_count - 1);
+    /* Blocks that are neighbours in memory are used together, so their buckets are neighbours too.
+     */
+    uint64_t region = (key >> 12 ^ (key & 15) << 56) * 0x9e3779b97f4a7c15;
+    size_t bucket = ((region >> 32 ^ region >> 56) + (key >> 4 & 255)) & (self->bucket_count - 1);
     return &self->buckets[chain * (size_t)self->bucket_count + bucket];
 }
 
@@ -236,12 +242,19 @@ static void forget(Objects *self, Index index)
     pool_give(&self->instances, sizeof(Instance), index);
 }
 
-static Index find(const Objects *self, const Binding *binding)
+static inline bool are_the_same(const Binding *one, const Binding *other)
+{
+    return one->values[0] == other->values[0] && one->values[1] == other->values[1] &&
+           one->values[2] == other->values[2] && one->bound == other->bound &&
+           one->world == other->world;
+}
+
+static inline Index find(const Objects *self, const Binding *binding)
 {
     if (!binding->bound)
         return self->roots[binding->world];
     Index at = *bucket_of(self, binding, 0);
-    while (at && memcmp(&INSTANCE(at)->binding, binding, sizeof *binding) != 0)
+    while (at && !are_the_same(&INSTANCE(at)->binding, binding))
         at = INSTANCE(at)->next[0];
     return at;
 }
@@ -473,6 +486,7 @@ static Decision step_class(Objects *self, uint32_t index, Letter common, Effect 
     Letter letter = common | class->atoms | class->world_letter;
     int count = (int)self->property->track_count;
     class->accepted = 0;
+    class->is_at_rest = !class->atoms;
     for (int track = 0, at = (int)index * count; track < count; track++, at++) {
         AutomatonState *state = &self->automaton->tracks[at];
         if (outcome->decided >> track & 1 || *state == AUTOMATON_ALWAYS) {
@@ -499,10 +513,13 @@ static Decision step_class(Objects *self, uint32_t index, Letter common, Effect 
         if (!move || move->decision == DECIDED_FAILS) {
             outcome->decided |= BIT(track);
             outcome->accepted &= ~BIT(track);
+            class->is_at_rest = false;
             continue;
         }
         class->accepted |= (uint64_t)move->accepts << track;
         effect->has_moved |= move->to != move->from;
+        class->is_at_rest &=
+            move->to == move->from && !move->decision && !(track == 0 && move->arising);
         *state = move->decision ? AUTOMATON_ALWAYS : move->to;
     }
     return UNDECIDED;
@@ -526,6 +543,7 @@ static void merge(Objects *self, uint32_t into, uint32_t from)
         self->classes[from].group = large;
         large = small, small = self->classes[from].group;
     }
+    self->classes[into].is_at_rest |= self->classes[from].is_at_rest;
     GROUP(small)->parent = large;
     GROUP(large)->references++;
     GROUP(large)->members += GROUP(small)->members;
@@ -552,22 +570,28 @@ static void merge_equal_classes(Objects *self)
     }
 }
 
-static void write_stories(Objects *self, Observation observation)
+/* `note` has the atoms and their effect. */
+static void tell(Objects *self, Index index, Note note, Observation observation)
 {
     const c2m_Reading *reading = observation.reading;
-    Note note = {.event = reading->raised_count ? reading->raised[reading->raised_count - 1] : 0};
+    const Instance *instance = INSTANCE(index);
+    note.event = reading->raised_count ? reading->raised[reading->raised_count - 1] : 0;
+    if (!note.event && instance->last && NOTE(instance->last)->atoms == note.atoms)
+        return;
+    note.backtrace = c2m_intern_backtrace(observation.at);
+    note.state = observation.at->state;
+    note.thread = observation.at->thread;
+    add_note(self, index, note);
+}
+
+static void write_stories(Objects *self, Observation observation)
+{
     for (Index i = 1; i < self->touched.count; i++) {
-        const Instance *instance = INSTANCE(TOUCHED(i));
         const Class *class = &self->classes[class_of(self, TOUCHED(i))];
-        if (!note.event && instance->last && NOTE(instance->last)->atoms == class->atoms)
-            continue;
-        note.backtrace = note.backtrace ? note.backtrace : c2m_intern_backtrace(observation.at);
-        note.state = observation.at->state;
-        note.thread = observation.at->thread;
-        note.atoms = class->atoms;
-        note.arising = class->arising;
-        note.has_moved = class->has_moved;
-        add_note(self, TOUCHED(i), note);
+        tell(
+            self, TOUCHED(i),
+            (Note){.has_moved = class->has_moved, .arising = class->arising, .atoms = class->atoms},
+            observation);
     }
 }
 
@@ -629,6 +653,8 @@ static void sum_up(Objects *self, Effect *effect)
     uint64_t accepted = open, certain = open;
     for (uint32_t index = 0; index < self->class_count; index++) {
         self->classes[index].atoms = 0;
+        if (!GROUP(self->classes[index].group)->members)
+            continue;
         accepted &= self->classes[index].accepted;
         EACH_BIT (track, certain)
             if (states_of(self, index)[track] != AUTOMATON_ALWAYS)
@@ -640,18 +666,124 @@ static void sum_up(Objects *self, Effect *effect)
     effect->decision = certain & 1 ? DECIDED_HOLDS : UNDECIDED;
 }
 
+/* Most states of a long run move one or two objects between classes that are at rest. Such a move
+   is a shortcut: nothing else need step. */
+typedef struct Shortcut {
+    Binding binding;
+    Index instance; /* 0 while the value is common */
+    uint32_t from, to;
+    Letter atoms;
+    const Move *move;
+} Shortcut;
+
+enum { MOST_SHORTCUTS = 4, FEW_CLASSES = 16 };
+
+/* Finds the class that the move leads to, if that exists. */
+static inline bool find_shortcut(const Objects *self, Shortcut *shortcut)
+{
+    shortcut->instance = find(self, &shortcut->binding);
+    shortcut->from = class_of(self, shortcut->instance ? shortcut->instance : self->roots[0]);
+    uint32_t tracks = self->property->track_count;
+    uint64_t open = (BIT(tracks) - 1) & ~self->outcome->decided, accepted = 0;
+    AutomatonState states[AUTOMATON_TRACKS];
+    EACH_BIT (track, open) {
+        const Move *move =
+            automaton_known_move(self->automaton, (int)(shortcut->from * tracks + track),
+                                 self->common | shortcut->atoms);
+        if (!move || move->decision)
+            return false;
+        shortcut->move = track ? shortcut->move : move;
+        states[track] = move->to;
+        accepted |= (uint64_t)move->accepts << track;
+    }
+    for (shortcut->to = 0; shortcut->to < self->class_count; shortcut->to++) {
+        bool is_it = (self->classes[shortcut->to].accepted & open) == accepted;
+        EACH_BIT (track, open)
+            is_it &= states_of(self, shortcut->to)[track] == states[track];
+        if (is_it)
+            return open & 1;
+    }
+    return false;
+}
+
+/* Returns whether a class has lost its last member, or gained its first. */
+static inline bool take_shortcut(Objects *self, const Shortcut *shortcut, Observation observation)
+{
+    Index index = shortcut->instance, from = self->classes[shortcut->from].group,
+          to = self->classes[shortcut->to].group;
+    if (to == root_of(self, INSTANCE(self->roots[0])->group)) {
+        if (index)
+            forget(self, index);
+        return !GROUP(from)->members;
+    }
+    if (!index) {
+        index = add_instance(self, &shortcut->binding, to);
+    } else if (from != to) {
+        leave_group(self, index);
+        join_group(self, index, to);
+    }
+    tell(self, index,
+         (Note){
+             .has_moved = from != to, .arising = shortcut->move->arising, .atoms = shortcut->atoms},
+         observation);
+    return !GROUP(from)->members || GROUP(to)->members == 1;
+}
+
+static bool try_shortcuts(Objects *self, Observation observation)
+{
+    const c2m_Reading *reading = observation.reading;
+    if (!reading->match_count)
+        return true;
+    if (self->property->variable_count != 1 || self->class_count > FEW_CLASSES ||
+        reading->match_count > MOST_SHORTCUTS || self->instances.used >= self->next_sweep)
+        return false;
+    Shortcut shortcuts[MOST_SHORTCUTS], *end = shortcuts;
+    for (unsigned i = 0; i < reading->match_count; i++) {
+        const c2m_Match *match = &reading->matches[i];
+        Shortcut *own = shortcuts;
+        while (own < end && own->binding.values[0] != match->values[0])
+            own++;
+        if (own == end)
+            *end++ = (Shortcut){.binding = {{match->values[0]}, 1, 0}};
+        own->atoms |= BIT(match->atom);
+    }
+    for (Shortcut *each = shortcuts; each < end; each++)
+        if (!find_shortcut(self, each))
+            return false;
+    bool has_changed_classes = false;
+    for (const Shortcut *each = shortcuts; each < end; each++)
+        has_changed_classes |= take_shortcut(self, each, observation);
+    if (has_changed_classes)
+        sum_up(self, &(Effect){0});
+    return true;
+}
+
+/* A few empty classes stay, as the targets of shortcuts. */
+static bool is_worth_keeping(const Objects *self, uint32_t index, Letter common)
+{
+    const Class *class = &self->classes[index];
+    return GROUP(class->group)->members ||
+           (class->is_at_rest && !class->atoms && common == self->common &&
+            self->class_count <= FEW_CLASSES / 2);
+}
+
 Effect c2m_objects_step(Objects *self, Observation observation)
 {
     Effect effect = {0};
+    Letter common = observation.reading->letter;
     self->round++;
+    if (self->is_at_rest && common == self->common && try_shortcuts(self, observation))
+        return (Effect){.failure = self->is_full ? ENDING_TOO_MANY_OBJECTS : ENDING_NONE,
+                        .is_at_rest = true};
     self->touched.count = 1;
     if (observation.reading->match_count && !split_off_matches(self, observation.reading))
         return (Effect){.failure = ENDING_TOO_MANY_OBJECTS};
     int failed = -1;
     for (uint32_t index = 0; index < self->class_count && failed < 0;) {
-        if (!GROUP(self->classes[index].group)->members)
+        if (!is_worth_keeping(self, index, common))
             drop_class(self, index);
-        else if (step_class(self, index, observation.reading->letter, &effect) == DECIDED_FAILS)
+        else if (GROUP(self->classes[index].group)->members &&
+                 step_class(self, index, common, &effect) == DECIDED_FAILS)
             failed = (int)index;
         else
             index++;
@@ -670,6 +802,11 @@ Effect c2m_objects_step(Objects *self, Observation observation)
     for (Index i = 1; i < self->touched.count; i++)
         forget_if_common(self, TOUCHED(i));
     sum_up(self, &effect);
+    self->common = common;
+    self->is_at_rest = true;
+    for (uint32_t index = 0; index < self->class_count; index++)
+        self->is_at_rest &= self->classes[index].is_at_rest;
+    effect.is_at_rest = self->is_at_rest;
     return effect;
 }
 

@@ -17,8 +17,9 @@ typedef struct Observation {
 
 /* What a state has done to the property. */
 typedef struct Effect {
-    Ending failure; /* a limit was reached */
-    bool has_moved; /* the same letter again might change more */
+    Ending failure;  /* a limit was reached */
+    bool has_moved;  /* the same letter again might change more */
+    bool is_at_rest; /* the letter again, with no matches, would change nothing */
     Decision decision;
     uint64_t arising; /* the obligations that arose for the values that no atom has named */
 } Effect;

@@ -89,24 +89,25 @@ uint32_t c2m_intern_backtrace(const Backtrace *backtrace)
 {
     if (!stored && !(stored = c2m_reserve(MOST_STORED * sizeof *stored)))
         return 0;
-    Stored wanted = {.site = backtrace->site};
+
     /* When the table is nearly full, the sites alone still fit. */
     uint32_t most = stored_count < MOST_STORED / 4 * 3 ? STORED_CALLERS : 0;
-    wanted.kept = backtrace->kept < most ? backtrace->kept : most;
-    wanted.is_cut = backtrace->depth > wanted.kept;
-    uint64_t hash = wanted.site;
-    for (uint32_t i = 0; i < wanted.kept; i++) {
-        wanted.callers[i] = backtrace->callers[backtrace->kept - wanted.kept + i];
-        hash = hash * 33 + wanted.callers[i];
-    }
+    uint32_t kept = backtrace->kept < most ? backtrace->kept : most,
+             is_cut = backtrace->depth > kept;
+    const uint32_t *callers = backtrace->callers + backtrace->kept - kept;
+    uint64_t hash = backtrace->site;
+    for (uint32_t i = 0; i < kept; i++)
+        hash += (uint64_t)callers[i] << i;
     uint32_t *bucket = &buckets[(hash * 0x9e3779b97f4a7c15 >> 40) % STORED_BUCKETS];
     for (uint32_t at = *bucket; at; at = stored[at].next)
-        if (memcmp(&stored[at], &wanted, offsetof(Stored, next)) == 0)
+        if (stored[at].site == backtrace->site && stored[at].kept == kept &&
+            stored[at].is_cut == is_cut &&
+            memcmp(stored[at].callers, callers, kept * sizeof *callers) == 0)
             return at;
     if (stored_count == MOST_STORED)
         return 0;
-    wanted.next = *bucket;
-    stored[stored_count] = wanted;
+    stored[stored_count] = (Stored){backtrace->site, kept, .is_cut = is_cut, .next = *bucket};
+    memcpy(stored[stored_count].callers, callers, kept * sizeof *callers);
     return *bucket = stored_count++;
 }
 

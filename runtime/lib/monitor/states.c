@@ -21,6 +21,7 @@ typedef struct Monitor {
     Letter fed_letter;
     bool is_pending;
     bool is_restless;  /* the next state counts even if nothing changes */
+    bool is_at_rest;   /* as in Effect */
     bool awaits_store; /* and then the pending state is complete */
     int cause_count;
     Cause causes[CAUSES];
@@ -152,6 +153,7 @@ static void feed(Monitor *self, Point step)
         self->outcome->origins[obligation] =
             *place_state(self, risen ? risen : changed, step, &room);
     self->is_pending = false;
+    self->is_at_rest = effect.is_at_rest;
     self->fed = self->state + 1;
     if (effect.failure)
         c2m_stop_following(effect.failure, place_state(self, changed, step, &room));
@@ -220,11 +222,24 @@ static void complete_event(Monitor *self, Point point)
     feed(self, point);
     if (!is_followed(self))
         return;
-    if (self->property->is_all_events && !self->property->cell_count)
-        self->reading.letter = self->reading.known = self->reading.match_count = 0;
-    else
+    if (self->property->is_all_events && !self->property->cell_count) {
+        self->reading.letter = self->reading.match_count = 0;
+        if (self->is_at_rest && !self->fed_letter) {
+            self->is_restless = false;
+            return;
+        }
+    } else {
         read_atoms(self, point, self->fed);
+    }
     make_pending(self, self->fed);
+}
+
+/* A call or return that makes no atom true, where that changes nothing. */
+static inline bool is_idle_event(const Monitor *self)
+{
+    return self->property->is_all_events && self->is_at_rest && !self->is_pending &&
+           !self->fed_letter && !self->reading.letter && !self->reading.match_count &&
+           !self->property->cell_count;
 }
 
 /* Completes the states below that number. Returns whether the property is still followed. */
@@ -288,9 +303,17 @@ void c2m_event(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties, 
         if (!is_followed(self) || !complete_below(self, (Point){0}, state))
             continue;
         reading->raised[reading->raised_count++] = event;
-        c2m_backtrace(&self->at_event, top, site, state);
         read_atoms(self, (Point){top, site}, state);
-        make_pending(self, state);
+        if (timing == C2M_COMPLETE && is_idle_event(self)) {
+            reading->raised_count = 0;
+            self->fed = state + 1;
+            continue;
+        }
+        c2m_backtrace(&self->at_event, top, site, state);
+        if (timing == C2M_COMPLETE)
+            self->state = state; /* with no need of the alarm */
+        else
+            make_pending(self, state);
         self->awaits_store = timing == C2M_BEFORE_STORE;
         if (timing == C2M_COMPLETE)
             complete_event(self, (Point){top, site});
