@@ -241,6 +241,8 @@ static void write_atom(Writer *writer, const Term *atom)
     } else if (atom->kind == TERM_EQUALS) {
         write_between(writer, intern_printf("c2m_x[%d] == (c2m_u64)", (int)atom->number),
                       atom->left, "");
+    } else if (atom->kind == TERM_FREED) {
+        write_between(writer, "c2m_is_freed((void *)", atom->left, ")");
     } else if (atom->kind == TERM_STREQ) {
         write_between(writer, "c2m_string_is(", atom->left, ", ");
         quote_c(out, atom->digits, strlen(atom->digits));

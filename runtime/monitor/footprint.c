@@ -136,6 +136,7 @@ static void add_term(Footprint *footprint, const Term *term, PropertyMask proper
         need_scope(footprint, term->function)->returns.seen_by |= property;
         break;
     case TERM_RECYCLES:
+    case TERM_FREED:
         footprint->recycling |= property;
         break;
     case TERM_CRASHED:

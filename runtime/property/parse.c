@@ -30,6 +30,7 @@ static const struct {
     {"prev", TERM_PREVIOUS},   {"count", TERM_COUNT},     {"streq", TERM_STREQ},
     {"thread", TERM_THREAD},   {"crashed", TERM_CRASHED}, {"sample", TERM_SAMPLE},
     {"passed", TERM_ARGUMENT}, {"holds", TERM_HELD},      {"recycled", TERM_RECYCLED},
+    {"dangles", TERM_FREED},
 };
 
 static const struct {
@@ -224,7 +225,8 @@ static Term *parse_operands(Parser *parser, TermKind kind, Place place)
         return expect(parser, TK_COMMA) ? term_sample(place, operand, nested(parser, parse_chop))
                                         : NULL;
     case TERM_ARGUMENT:
-        return resolve_passed(parser->table, place, operand);
+    case TERM_FREED:
+        return resolve_passed(parser->table, place, operand, kind == TERM_FREED);
     case TERM_HELD:
         return resolve_holds(place, operand);
     case TERM_RECYCLED:
@@ -243,7 +245,8 @@ static Term *parse_applied(Parser *parser)
     if (kind <= TERM_LENGTH || kind == TERM_SAMPLE) {
         Term *term =
             spelled(parser, word, closed(parser, TK_RPAREN, parse_operands(parser, kind, place)));
-        if (term && (kind == TERM_ARGUMENT || kind == TERM_HELD || kind == TERM_RECYCLED))
+        if (term && (kind == TERM_ARGUMENT || kind == TERM_FREED || kind == TERM_HELD ||
+                     kind == TERM_RECYCLED))
             term->name = term->text;
         return term;
     }

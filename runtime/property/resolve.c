@@ -481,8 +481,22 @@ static Term *at_event(Term *event, Term *operand, Term *value)
     return term_connective(TERM_AND, event->place, event, equal);
 }
 
-Term *resolve_passed(const SymbolTable *table, Place place, Term *value)
+static bool has_library_allocator(const SymbolTable *table, Place place)
 {
+    FOR_EACH (symbol, globals_named(table, NULL, intern("free")))
+        if (!symbol->is_library && symbol->linkage == LINK_EXTERNAL) {
+            report_error(
+                place,
+                "this needs the C library's allocator, and the program defines its own 'free'");
+            return false;
+        }
+    return true;
+}
+
+Term *resolve_passed(const SymbolTable *table, Place place, Term *value, bool is_freed)
+{
+    if (is_freed && !has_library_allocator(table, place))
+        return NULL;
     Term *any = term_new(TERM_FALSE, place, NULL, NULL, NULL);
     FOR_EACH (symbol, table->globals) {
         if (!symbol->is_library || !symbol_is_function(symbol) || symbol_is_expanded(symbol) ||
@@ -501,7 +515,13 @@ Term *resolve_passed(const SymbolTable *table, Place place, Term *value)
                 argument_term(place, symbol, i + 1 - hidden,
                               parameter ? parameter->type : type_pointer(type_basic(TY_CHAR)));
             argument->is_text_only = !parameter;
-            any = or_else(any, at_event(event_term(TERM_CALLS, place, symbol), argument, value));
+            Term *one = at_event(event_term(TERM_CALLS, place, symbol), argument, value);
+            if (is_freed) {
+                Term *freed = term_new(TERM_FREED, place, NULL, argument, NULL);
+                freed->text = intern_printf("%s is freed", argument->text);
+                one = term_connective(TERM_AND, place, one, freed);
+            }
+            any = or_else(any, one);
         }
     }
     return any;
@@ -524,12 +544,8 @@ Term *resolve_holds(Place place, Term *value)
 
 Term *resolve_recycled(const SymbolTable *table, Place place, Term *value)
 {
-    FOR_EACH (symbol, globals_named(table, NULL, intern("free")))
-        if (!symbol->is_library && symbol->linkage == LINK_EXTERNAL) {
-            report_error(place, "'recycled' needs the C library's allocator, and the program "
-                                "defines its own 'free'");
-            return NULL;
-        }
+    if (!has_library_allocator(table, place))
+        return NULL;
     Term *block = term_new(TERM_RECYCLED, place, type_pointer(type_basic(TY_VOID)), NULL, NULL);
     block->text = "the recycled block";
     return at_event(event_term(TERM_RECYCLES, place, NULL), block, value);

@@ -19,8 +19,8 @@ Term *resolve_variable(const SymbolTable *table, Path path, Names defined);
 Term *resolve_event(const SymbolTable *table, TermKind kind, Path path); /* also TERM_INSIDE */
 Type *resolve_struct(const SymbolTable *table, Place place, Name tag);
 
-/* `passed(value)`, `holds(value)` and `recycled(value)`, as the formulas that they stand for. */
-Term *resolve_passed(const SymbolTable *table, Place place, Term *value);
+/* `passed` or `dangles`, `holds` and `recycled`, as the formulas that they stand for. */
+Term *resolve_passed(const SymbolTable *table, Place place, Term *value, bool is_freed);
 Term *resolve_holds(Place place, Term *value);
 Term *resolve_recycled(const SymbolTable *table, Place place, Term *value);
 

@@ -37,6 +37,7 @@ typedef enum TermKind {
     TERM_INSIDE,
     TERM_CRASHED,
     TERM_STREQ,  /* left points to the string `digits` */
+    TERM_FREED,  /* left points to a block that is freed and not yet recycled */
     TERM_EQUALS, /* variable `number` == left */
     TERM_SAME,   /* variable `number` == variable `bit` */
     TERM_CASES,  /* `cases`, which are part `number` of the formula `left` */

@@ -99,6 +99,7 @@ extern __thread C2M_LOCAL_TLS char c2m_kept_values[][16]; /* what the latter poi
 extern __thread unsigned c2m_thread_number, c2m_held_count;
 extern __thread void *c2m_held[C2M_HELD]; /* the mutexes of this thread */
 extern void *c2m_recycled;
+int c2m_is_freed(const void *block); /* and not yet recycled */
 
 /* While native code runs, or a function that native code could call is being entered, these hold
    the count of steps and the top of the shadow stack. At other times the top is NULL. */

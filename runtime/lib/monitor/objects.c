@@ -30,13 +30,19 @@ typedef struct Binding {
     uint32_t bound, world;
 } Binding;
 
-typedef struct Instance {
+typedef struct Link {
+    Index next, previous;
+} Link;
+
+/* What a shortcut needs comes first, in one line of the cache. */
+typedef struct __attribute__((aligned(64))) Instance {
     Index group; /* 0 while the entry is spare */
     Index first, last, story_length;
     Binding binding;
-    uint64_t born, touched; /* in which round */
-    uint64_t omitted;       /* from its story */
-    Index next[CHAINS], previous[CHAINS];
+    uint64_t born; /* in which round */
+    Link links[CHAINS];
+    uint64_t touched;
+    uint64_t omitted; /* from its story */
 } Instance;
 
 /* A node of the union-find forest whose roots are the classes. */
@@ -45,8 +51,9 @@ typedef struct Group {
 } Group;
 
 typedef struct Note {
-    Index next;
-    uint32_t backtrace, thread;
+    uint32_t backtrace;
+    Index next; /* where a pool has it, so a whole story can be given back at once */
+    uint32_t thread;
     uint16_t event;
     bool has_moved;
     uint64_t state, arising;
@@ -218,9 +225,9 @@ static void link_instance(Objects *self, Index index)
     Instance *instance = INSTANCE(index);
     for (int chain = 0; chain < chain_count(self); chain++) {
         Index *first = bucket_of(self, &instance->binding, chain);
-        instance->previous[chain] = 0;
-        instance->next[chain] = *first;
-        INSTANCE(*first)->previous[chain] = index;
+        instance->links[chain].previous = 0;
+        instance->links[chain].next = *first;
+        INSTANCE(*first)->links[chain].previous = index;
         *first = index;
     }
 }
@@ -229,14 +236,15 @@ static void forget(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
     for (int chain = 0; chain < chain_count(self); chain++) {
-        Index next = instance->next[chain], previous = instance->previous[chain];
-        *(previous ? &INSTANCE(previous)->next[chain]
+        Index next = instance->links[chain].next, previous = instance->links[chain].previous;
+        *(previous ? &INSTANCE(previous)->links[chain].next
                    : bucket_of(self, &instance->binding, chain)) = next;
-        INSTANCE(next)->previous[chain] = previous;
+        INSTANCE(next)->links[chain].previous = previous;
     }
-    for (Index note = instance->first, next; note; note = next) {
-        next = NOTE(note)->next;
-        pool_give(&self->notes, sizeof(Note), note);
+    if (instance->last) {
+        NOTE(instance->last)->next = self->notes.spare;
+        self->notes.spare = instance->first;
+        self->notes.used -= instance->story_length;
     }
     leave_group(self, index);
     pool_give(&self->instances, sizeof(Instance), index);
@@ -255,7 +263,7 @@ static inline Index find(const Objects *self, const Binding *binding)
         return self->roots[binding->world];
     Index at = *bucket_of(self, binding, 0);
     while (at && !are_the_same(&INSTANCE(at)->binding, binding))
-        at = INSTANCE(at)->next[0];
+        at = INSTANCE(at)->links[0].next;
     return at;
 }
 
@@ -303,6 +311,7 @@ static void sweep(Objects *self)
     while (count < 2 * self->instances.used)
         count *= 2;
     self->next_sweep = count;
+    count *= 2;
     self->is_full |= self->instances.used >= MOST_OBJECTS;
     size_t bytes = sizeof(Index) * chain_count(self);
     Index *buckets = count == self->bucket_count ? NULL : c2m_reserve(count * bytes);
@@ -404,7 +413,8 @@ static void touch_joins(Objects *self, const c2m_Match *match, uint32_t world)
     int chain = 1 + __builtin_ctz(own.bound);
     const Binding keys[] = {own, {.bound = 0}};
     for (int i = 0; i < 2; i++) {
-        for (Index at = *bucket_of(self, &keys[i], chain); at; at = INSTANCE(at)->next[chain]) {
+        for (Index at = *bucket_of(self, &keys[i], chain); at;
+             at = INSTANCE(at)->links[chain].next) {
             Binding joined = INSTANCE(at)->binding;
             if (joined.world == world && extend(self, &joined, own.values, own.bound))
                 touch(self, &joined);

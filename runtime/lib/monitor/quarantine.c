@@ -1,5 +1,6 @@
-/* For a property that names `recycled`, freed blocks wait here before the allocator gets them back.
-   While one waits, no other object can have its address, so any use of that is a fault. */
+/* For a property that names `recycled` or `dangles`, freed blocks wait here before the allocator
+   gets them back. While one waits, no other object can have its address, so any use of that is a
+   fault. */
 #include "internal.h"
 
 #include <malloc.h>
@@ -10,17 +11,37 @@ enum { MOST_BLOCKS = 1 << 10, MOST_BYTES = 16 << 20 };
 
 void *c2m_recycled;
 
-static struct {
+typedef struct Waiting {
     void *block;
     size_t size;
-} waiting[MOST_BLOCKS];
+    struct Waiting *next; /* in its bucket, which has the oldest last */
+} Waiting;
+
+static Waiting waiting[MOST_BLOCKS], *buckets[4 * MOST_BLOCKS];
 static unsigned first, count;
 static size_t bytes;
 
+static Waiting **bucket_of(const void *block)
+{
+    return &buckets[((uintptr_t)block >> 4 ^ (uintptr_t)block >> 16) % (4 * MOST_BLOCKS)];
+}
+
+int c2m_is_freed(const void *block)
+{
+    const Waiting *entry = *bucket_of(block);
+    while (entry && entry->block != block)
+        entry = entry->next;
+    return entry != NULL;
+}
+
 static void recycle_oldest(void)
 {
-    c2m_recycled = waiting[first].block;
-    bytes -= waiting[first].size;
+    Waiting *oldest = &waiting[first], **link = bucket_of(oldest->block);
+    while (*link != oldest)
+        link = &(*link)->next;
+    *link = NULL;
+    c2m_recycled = oldest->block;
+    bytes -= oldest->size;
     first = (first + 1) % MOST_BLOCKS;
     count--;
     c2m_event(c2m_saved_top, 0, c2m_saved_count, c2m_plan.recycling, C2M_RECYCLING, C2M_COMPLETE);
@@ -42,9 +63,10 @@ void c2m_own_free(void *block)
     size_t size = malloc_usable_size(block);
     while (count == MOST_BLOCKS || (count && bytes + size > MOST_BYTES))
         recycle_oldest();
-    unsigned last = (first + count++) % MOST_BLOCKS;
-    waiting[last].block = block;
-    bytes += waiting[last].size = size;
+    Waiting *entry = &waiting[(first + count++) % MOST_BLOCKS];
+    *entry = (Waiting){block, size, *bucket_of(block)};
+    *bucket_of(block) = entry;
+    bytes += size;
     if (has_claimed)
         c2m_lend_turn(false);
 }

@@ -117,9 +117,6 @@ __attribute__((noinline)) static void decide(Monitor *self, Decision decision, L
 
 static void log_atoms(Monitor *self, Letter changed, Point step)
 {
-    /* The events of other objects would only hide the story of the one that matters. */
-    if (self->property->variable_count)
-        changed &= ~self->property->event_atoms;
     EACH_BIT (atom, changed) {
         const Backtrace *cause = cause_of(self, BIT(atom));
         log_change(self->outcome, (Change){self->state, self->reading.letter >> atom & 1,
@@ -144,7 +141,9 @@ static void feed(Monitor *self, Point step)
     c2m_Reading *reading = &self->reading;
     Letter changed =
         (reading->letter ^ self->fed_letter) | (reading->letter & property->event_atoms);
-    log_atoms(self, changed, step);
+    /* The events of other objects would only hide the story of the one that matters. */
+    Letter unlogged = property->variable_count ? property->event_atoms : 0;
+    log_atoms(self, changed & ~unlogged, step);
     Backtrace room;
     const Backtrace *at = reading->match_count ? place_state(self, UINT64_MAX, step, &room) : NULL;
     Effect effect = c2m_objects_step(self->objects, (Observation){reading, at});
@@ -152,6 +151,8 @@ static void feed(Monitor *self, Point step)
     EACH_BIT (obligation, effect.arising)
         self->outcome->origins[obligation] =
             *place_state(self, risen ? risen : changed, step, &room);
+    if (effect.decision)
+        log_atoms(self, reading->letter & unlogged, step);
     self->is_pending = false;
     self->is_at_rest = effect.is_at_rest;
     self->fed = self->state + 1;
