@@ -27,9 +27,13 @@ typedef struct Hooks {
        that folder's headers can be included, from these files and from hooks. */
     Names sources;
 
+    /* The program will be built again with other hooks in a few functions, so it is cut into small
+   files, most of which the cache will then have. */
+    bool wants_small_files;
+
     /* The top of every C file. It is called once, before all others, which may use the handle. */
     void (*head)(void *context, Buffer *out, Generator *gen);
-    void (*tail)(void *context, Buffer *out); /* the end of one file, after all other hooks */
+    void (*tail)(void *context, Buffer *out); /* a file of its own, after all other hooks */
 
     /* The function is NULL for the top-level statement. `enter` follows the declarations of the
        parameters, RValue and all locals, and may declare more. `leave` comes just before the
@@ -58,6 +62,9 @@ typedef struct Hooks {
        setjmp. */
     void (*call)(void *context, Buffer *out, const CallSite *call);
     void (*called)(void *context, Buffer *out, const CallSite *call);
+
+    /* Before the condition of an `if` or a loop. */
+    void (*test)(void *context, Buffer *out, const MsvlStmt *stmt);
 
     /* At the end of each round of a loop. */
     void (*round)(void *context, Buffer *out, const MsvlStmt *loop);

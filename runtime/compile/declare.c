@@ -156,7 +156,8 @@ static void use(Generator *gen, Global *global)
     Placement *placement = placement_of(gen, global);
     if (!placement->file)
         placement->file = gen->file;
-    placement->is_shared |= placement->file != gen->file;
+    placement->is_shared |= placement->file != gen->file &&
+                            !(global->routine && map_get(&gen->copied, global->routine));
     if (!global->is_defined && gen->program->is_foreign && library_stand_in(global->symbol))
         need_source(gen, "windows.c");
 }

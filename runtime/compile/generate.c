@@ -186,6 +186,7 @@ static void write_routine(Generator *gen, const Routine *routine)
     write_body(gen, routine, &body);
     gen->out = &gen->file->code;
     if (function) {
+
         put_signature(gen, function);
         put("{\n");
         declare_variables(gen, function);
@@ -254,7 +255,8 @@ CProgram compile_program(const CompileRequest *request)
         gen->hooks.head(gen->hooks.context, &head, gen);
     FOR_EACH (routine, program->routines) {
         gen->file = file_of[routine->index];
-        write_routine(gen, routine);
+        if (gen->file)
+            write_routine(gen, routine);
     }
     if (!program->is_sequential)
         write_tick(gen);
@@ -262,12 +264,21 @@ CProgram compile_program(const CompileRequest *request)
         need_source(gen, "history.c");
         buffer_printf(&gen->file->code, "const int c2m_history_depth = %d;\n", program->history);
     }
-    if (gen->hooks.tail)
-        gen->hooks.tail(gen->hooks.context, &gen->file->code);
+    FOR_EACH (file, files) {
+        gen->file = file;
+        FOR_EACH (global, file->used)
+            if (global->routine && map_get(&gen->copied, global->routine))
+                write_routine(gen, global->routine);
+    }
     FOR_EACH (global, program->globals)
         if (!global->routine && global->is_defined &&
             (global_is_exported(gen, global) || global->symbol->is_used))
             file_claim(gen, LAST(files), global);
+    if (gen->hooks.tail) {
+        PUSH(&permanent, files, gen->file = NEW(&permanent, CFile));
+        gen->file->flags = routine_flags(LAST(program->routines));
+        gen->hooks.tail(gen->hooks.context, &gen->file->code);
+    }
 
     FOR_EACH (file, files)
         file_define_variables(gen, file);

@@ -51,6 +51,7 @@ struct Generator {
     Map names, taken_names, type_names, placements;
     Map observed; /* the locals that hooks name */
     int hooks_open;
+    Map copied;           /* the routines that are static in each file that calls them */
     int numbers, threads; /* the last number given to a temporary, and to a thread */
     Mask calls_mask;
     bool knows_calls_mask;

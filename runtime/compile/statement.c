@@ -43,6 +43,7 @@ static void require(Generator *gen, MsvlStmt *stmt, bool holds, Label otherwise,
     Label here = flow_label(flow(gen));
     gen->stmt = stmt;
     put_gate(gen, stmt, pending);
+    HOOK(test, stmt);
     branch(gen, stmt->value, holds ? here : otherwise, holds ? otherwise : here);
     gen->logs_reads = false;
     flow_place(flow(gen), here);

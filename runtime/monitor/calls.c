@@ -122,10 +122,20 @@ static void open_opaque(Opaque at, const char *state, const char *timing)
                 "c2m_passed_%1$d = (%2$s)%3$s; c2m_live[%1$d] = (unsigned long)&c2m_passed_%1$d;\n",
                 slot->index, monitor_type(term->type), at.call->arguments.items[index]);
     }
-    PropertyMask properties = at.scope->calls.seen_by;
+    PropertyMask properties = at.scope->calls.seen_always;
     FOR_EACH (slot, at.scope->slots)
         properties |= slot->readers.always;
     write_event(at.out, at.site, state, properties, at.scope->calls, timing);
+    if (!(at.scope->calls.seen_by & ~properties))
+        return;
+    buffer_puts(at.out, "if (0");
+    FOR_EACH (slot, at.scope->slots)
+        if (argument_index(at.call, slot->term) >= 0 && slot->term->type->kind == TY_POINTER)
+            buffer_printf(at.out, " || c2m_is_freed((void *)%s)",
+                          at.call->arguments.items[argument_index(at.call, slot->term)]);
+    buffer_puts(at.out, ") ");
+    write_event(at.out, at.site, state, at.scope->calls.seen_by & ~properties, at.scope->calls,
+                timing);
 }
 
 /* Ends the call's scope. What the returning state can still see moves to c2m_returning. */

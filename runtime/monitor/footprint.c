@@ -37,8 +37,8 @@ static Scope *need_scope(Footprint *footprint, const Symbol *function)
     scope = NEW(&permanent, Scope);
     int first = C2M_RECYCLING + 1 + 2 * footprint->scopes.count;
     *scope = (Scope){function,
-                     {first, 0, intern_printf("calls(%s)", function->c_name)},
-                     {first + 1, 0, intern_printf("returns(%s)", function->c_name)},
+                     {first, 0, intern_printf("calls(%s)", function->c_name), 0},
+                     {first + 1, 0, intern_printf("returns(%s)", function->c_name), 0},
                      {0}};
     map_put(&permanent, &footprint->scope_of,
             function->is_library ? (const void *)function->c_name : function, scope);
@@ -92,9 +92,19 @@ static void add_slot(Footprint *footprint, const Term *term, Readers readers, co
     if (term->function->is_library && !(event && event->function == term->function)) {
         readers.always = readers.ever;
         scope->calls.seen_by |= readers.ever;
+        scope->calls.seen_always |= readers.ever;
         scope->returns.seen_by |= readers.ever;
     }
     add_readers(&slot->readers, readers);
+}
+
+static bool needs_freed_argument(Case each)
+{
+    FOR_EACH (condition, each.conditions)
+        if (condition->kind == TERM_FREED && each.event->kind == TERM_CALLS &&
+            condition->left->function == each.event->function)
+            return true;
+    return false;
 }
 
 /* `event` is the only one at which the term is read, or NULL. */
@@ -105,7 +115,10 @@ static void add_term(Footprint *footprint, const Term *term, PropertyMask proper
         return;
     if (term->kind == TERM_CASES) {
         FOR_EACH (each, term->cases) {
-            add_term(footprint, each.event, property, each.event);
+            if (needs_freed_argument(each))
+                need_scope(footprint, each.event->function)->calls.seen_by |= property;
+            else
+                add_term(footprint, each.event, property, each.event);
             for (int i = 0; i < MOST_VARIABLES; i++)
                 add_term(footprint, each.values[i], property, each.event);
             FOR_EACH (condition, each.conditions)
@@ -131,6 +144,7 @@ static void add_term(Footprint *footprint, const Term *term, PropertyMask proper
         break;
     case TERM_CALLS:
         need_scope(footprint, term->function)->calls.seen_by |= property;
+        need_scope(footprint, term->function)->calls.seen_always |= property;
         break;
     case TERM_RETURNS:
         need_scope(footprint, term->function)->returns.seen_by |= property;

@@ -25,6 +25,7 @@ typedef struct Event {
     int number;
     PropertyMask seen_by;
     const char *text;
+    PropertyMask seen_always; /* the others care only if an argument is a freed block */
 } Event;
 
 /* Of a principal function. */

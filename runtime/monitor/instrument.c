@@ -437,6 +437,11 @@ static void write_state(void *context, Buffer *out, const MsvlStmt *step)
                       site_of(self->sites, step ? (const void *)step : self->function));
 }
 
+static void write_test(void *context, Buffer *out, const MsvlStmt *stmt)
+{
+    write_fault_site(context, out, stmt);
+}
+
 static bool find_polling(MsvlExpr *expr, void *found)
 {
     *(bool *)found |=
@@ -468,6 +473,8 @@ Hooks instrument(MonitorRequest request)
     self->is_by_hand = is_by_hand(sites) || !request.program->is_sequential;
     self->is_stepping = self->is_by_hand || request.needs_every_step || self->footprint->timed;
     Hooks hooks = {.context = self,
+                   .wants_small_files = true,
+                   .test = write_test,
                    .head = write_head,
                    .tail = write_plan,
                    .enter = write_enter,
