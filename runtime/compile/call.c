@@ -200,7 +200,8 @@ static void put_wrapped_call(Generator *gen, Call *call)
             remember_arguments(gen, call);
     }
     CallSite site = {gen->stmt, expr, callee,
-                     .result = has_result ? intern_printf("c2m_result%d", number) : NULL};
+                     .result = has_result ? intern_printf("c2m_result%d", number) : NULL,
+                     .target = gen->target ? intern_printf("c2m_at%d", gen->target) : NULL};
     for (int i = 0; gen->hooks.call && call->number && i < expr->arguments.count; i++)
         PUSH(&permanent, site.arguments, intern_printf("c2m_argument%d_%d", number, i));
     HOOK(call, &site);

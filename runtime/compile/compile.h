@@ -15,6 +15,7 @@ typedef struct CallSite {
     const char *callee; /* a `void *` with the target of an indirect call, else NULL */
     Names arguments;
     const char *result; /* for `called`; NULL if there is none, or if it is a struct */
+    const char *target; /* the address that the statement will store to, if it is found already */
 } CallSite;
 
 /* Each hook may be NULL. It adds C statements to `out`; `head` and `tail` add declarations. The
@@ -68,6 +69,13 @@ typedef struct Hooks {
 
     /* At the end of each round of a loop. */
     void (*round)(void *context, Buffer *out, const MsvlStmt *loop);
+
+    /* Adds an expression, not statements: the branch that this `or` takes, from 0. */
+    void (*choose)(void *context, Buffer *out, const MsvlStmt *stmt);
+
+    /* Before each read of an lvalue, and between finding a value and storing it there. Variables
+       that are private to one thread are left out. */
+    void (*access)(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *lvalue);
 } Hooks;
 
 /* Within a hook: the C lvalue of a global, or of a parameter, local or RValue of the function at

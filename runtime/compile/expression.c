@@ -99,6 +99,12 @@ static bool is_contended(Generator *gen, const MsvlExpr *lvalue)
     return false;
 }
 
+bool is_access(Generator *gen, const MsvlExpr *lvalue)
+{
+    return gen->hooks.access && gen->body &&
+           !variable_is_private(gen->program, lvalue_root(lvalue));
+}
+
 static void put_read(Generator *gen, const MsvlExpr *lvalue)
 {
     const Type *type = lvalue->type;
@@ -118,6 +124,10 @@ static void put_read(Generator *gen, const MsvlExpr *lvalue)
         put("c2m_logged(");
         put_place(gen, gen->stmt);
         put(", %s, ", c_access_type(gen, lvalue));
+    } else if (reads && is_access(gen, lvalue)) {
+        put("(({ ");
+        HOOK(access, gen->stmt, lvalue);
+        put("}), ");
     } else {
         put_lvalue(gen, lvalue);
         return;

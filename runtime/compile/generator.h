@@ -65,6 +65,7 @@ struct Generator {
     const MsvlExpr *carrier; /* the call whose closing step is the step being written */
     int past;                /* how many `prev` enclose the expression being written */
     bool has_left_state;     /* the count of states has moved on, though no store has yet */
+    int target;              /* the number of the address whose value is being found, or 0 */
     bool logs_reads;
 };
 
@@ -116,6 +117,7 @@ void put_lvalue(Generator *gen, const MsvlExpr *lvalue);
 void put_initialiser(Generator *gen, const MsvlExpr *expr, const Type *type);
 const char *c_access_type(Generator *gen, const MsvlExpr *lvalue);
 int past_within(const MsvlExpr *lvalue);
+bool is_access(Generator *gen, const MsvlExpr *lvalue); /* one that the hook is told of */
 
 /* call.c */
 void put_call(Generator *gen, const MsvlExpr *expr);

@@ -174,7 +174,12 @@ static void lower_or(Generator *gen, MsvlStmt *stmt, Rest rest)
     Label end = flow_label(flow(gen));
     int number = ++gen->numbers;
     buffer_printf(&gen->body->variables, "int c2m_branch%d;\n", number);
-    put("c2m_branch%d = c2m_choose(%d, %d);\n", number, stmt->parts.count, stmt->place.line);
+    put("c2m_branch%d = ", number);
+    if (gen->hooks.choose)
+        HOOK(choose, stmt);
+    else
+        put("c2m_choose(%d, %d)", stmt->parts.count, stmt->place.line);
+    put(";\n");
     FOR_EACH (part, stmt->parts) {
         Label here = flow_label(flow(gen)), next = flow_label(flow(gen));
         flow_action(flow(gen), false);

@@ -65,7 +65,7 @@ static bool is_checked(Generator *gen, const MsvlExpr *target)
 static bool needs_address(Generator *gen, const MsvlExpr *target)
 {
     return target->kind != MX_NAME || type_is_aggregate(target->type) || is_checked(gen, target) ||
-           gen->program->history;
+           gen->program->history || is_access(gen, target);
 }
 
 /* Whether the graph shows each store to it. One that survives longjmp has stores that it hides. */
@@ -99,7 +99,9 @@ static void find_value(Generator *gen, Store store, const MsvlExpr *value)
     const Type *type = store.target->type;
     bool is_static = type_is_aggregate(type) && constant_initialiser(gen->program, value, type);
     put("%s%s c2m_value%d = ", is_static ? "static " : "", c_type(gen, type), store.number);
+    gen->target = needs_address(gen, store.target) ? store.number : 0;
     put_initialiser(gen, value, type);
+    gen->target = 0;
     put("; ");
 }
 
@@ -108,6 +110,8 @@ static void finish_store(Generator *gen, Store store)
     const MsvlExpr *target = store.target;
     int number = store.number;
     long long size = value_size(target->type);
+    if (is_access(gen, target))
+        HOOK(access, store.stmt, target);
     if (gen->program->history)
         put("c2m_remember((void *)c2m_at%d, %lld); ", number, size);
     if (is_checked(gen, target)) {
