@@ -10,7 +10,8 @@ from pathlib import Path
 from harness import BUILD
 
 from .projects import Binutils, Zlib
-from .rows import ROWS, Bench, Figure, Row
+from .rows import ROWS
+from .table import Bench, Figure, Row
 
 WORK = BUILD / "bench"
 

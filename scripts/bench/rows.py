@@ -1,49 +1,14 @@
 """The rows of the benchmark table. Each gives ratios, of which smaller is better."""
 import re
 import shutil
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Iterator
 
 from harness import BUILD, C2M, CC, Argument, c2m, plugin_flags, run, write
 
-from . import inputs, tokens
+from . import inputs, tokens, verdicts
 from .measure import Job, job, peak_megabytes, side_by_side
-from .projects import Binutils, Compile, Zlib, compile_job
-
-
-@dataclass
-class Bench:
-    work: Path
-    repeats: int
-    only: str
-    zlib: Zlib
-    binutils: Binutils
-
-    def wants(self, name: str) -> bool:
-        return self.only in name
-
-    def compile_inputs(self) -> Iterator[tuple[str, list[Compile]]]:
-        if self.wants("zlib"):
-            yield "zlib", self.zlib.compiles
-        if self.wants("readelf.c"):
-            yield "readelf.c", [self.binutils.readelf]
-
-    def plain_and_translating(self, compiles: list[Compile]) -> list[Job]:
-        return [compile_job(compiles, self.work, "-O0"),
-                compile_job(compiles, self.work, "-O0", *plugin_flags(self.work / "scratch"))]
-
-
-@dataclass
-class Figure:
-    input: str
-    measured: float
-    base: float
-    unit: str
-    is_judged: bool = True  # a peer's figure, or one for information, has no bar
-
-
-Figures = Iterator[Figure]
+from .projects import Compile, compile_job
+from .table import Bench, Figure, Figures, Row
 
 
 def frama_c_job(compiles: list[Compile], work: Path) -> Job:
@@ -184,14 +149,6 @@ def output_size(bench: Bench) -> Figures:
                  sum(n.functions for n in theirs), "tokens")
 
 
-@dataclass
-class Row:
-    title: str
-    must: float
-    goal: float
-    figures: Callable[[Bench], Figures]
-
-
 ROWS = {
     "compile": Row("Compile time with the plugin / without, at -O0", 1.15, 1.05, compile_time),
     "memory": Row("Peak compiler memory with the plugin / without", 1.25, 1.10, compile_memory),
@@ -199,6 +156,7 @@ ROWS = {
     "scale": Row("The plugin's cost for each item, at 10 times the size / at 1", 1.3, 1.0, scaling),
     "run": Row("Run time as MSVL / native at -O2", 1.5, 1.1, run_time),
     "monitor": Row("minigzip monitored for alw(p->som(q)) / unmonitored", 3, 1.5, monitoring),
+    **verdicts.ROWS,
     "link": Row("c2m link and check / gcc -O0", 0.25, 0.1, link_time),
     "build": Row("c2m build / the native serial build at -O2", 1.5, 0.7, build_time),
     "tokens": Row("MSVL tokens / preprocessed C tokens", 2.0, 1.3, output_size),
