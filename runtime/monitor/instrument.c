@@ -58,6 +58,12 @@ typedef struct Mentions {
 static bool bind_if_addressed(MsvlExpr *expr, void *context)
 {
     Mentions *mentions = context;
+    if (expr->kind == MX_CALL) {
+        FOR_EACH (argument, expr->arguments)
+            if (!is_used_in_place(expr, argument_index))
+                msvl_walk_expr(argument, &(MsvlVisitor){NULL, bind_if_addressed, mentions});
+        return false;
+    }
     if (expr->kind == MX_ADDRESS || (expr->type && expr->type->kind == TY_ARRAY)) {
         const Symbol *root = lvalue_root(expr->kind == MX_ADDRESS ? expr->left : expr);
         if (root && is_addressed(mentions->self->sites, root))
@@ -146,16 +152,15 @@ static void write_wrote(void *context, Buffer *out, const MsvlStmt *stmt, const 
 {
     Instrumenter *self = context;
     PropertyMask awaiting = self->awaiting;
-    Buffer binding = {0};
+    if (target->kind == MX_DEREF && stmt->kind == MS_CALL && addressed_lvalue(target->left))
+        target = addressed_lvalue(target->left); /* of a struct that a call returns */
     /* The store comes first, as it may complete an event. */
     write_store(self, out, stmt, target, address);
     if (!awaiting && !expr_has_call(stmt->value))
-        bind_addressed(self, &binding, stmt, stmt->value);
+        bind_addressed(self, out, stmt, stmt->value);
     if (stmt->kind == MS_DECLARE)
         FOR_EACH (declarator, stmt->declarators)
-            bind_addressed(self, &binding, stmt, declarator.initial);
-    buffer_puts(out, buffer_text(&binding));
-    buffer_release(&binding);
+            bind_addressed(self, out, stmt, declarator.initial);
 }
 
 bool native_may_enter(const Instrumenter *self, const Symbol *function)

@@ -38,7 +38,7 @@ static void add_site(Walk *walk, const void *node, Place place)
     PUSH(&permanent, sites->all, site);
 }
 
-static const MsvlExpr *addressed_lvalue(const MsvlExpr *pointer)
+const MsvlExpr *addressed_lvalue(const MsvlExpr *pointer)
 {
     pointer = without_casts(pointer);
     return pointer->kind == MX_ADDRESS       ? pointer->left
@@ -50,6 +50,14 @@ const MsvlExpr *implied_target(const MsvlExpr *call)
 {
     return call->kind == MX_CALL && call->is_implied ? addressed_lvalue(call->arguments.items[0])
                                                      : NULL;
+}
+
+bool is_used_in_place(const MsvlExpr *call, int index)
+{
+    if (call->is_implied)
+        return true;
+    const Parameters *parameters = &call_function_type(call)->parameters;
+    return index < parameters->count && parameters->items[index].passing != PASS_PLAIN;
 }
 
 static bool find_addresses(MsvlExpr *expr, void *context);
@@ -81,9 +89,9 @@ static bool find_addresses(MsvlExpr *expr, void *context)
     Symbol *target = call_direct_callee(expr);
     sites->has_hidden_calls |= expr->is_external && target && !target->is_library;
     if (!target && !expr->is_implied)
-        return true;
+        msvl_walk_expr(expr->left, &(MsvlVisitor){.expr = find_addresses, .context = walk});
     FOR_EACH (argument, expr->arguments) {
-        if (expr->is_implied && addressed_lvalue(argument))
+        if (is_used_in_place(expr, argument_index) && addressed_lvalue(argument))
             walk_location(walk, addressed_lvalue(argument));
         else
             msvl_walk_expr(argument, &(MsvlVisitor){.expr = find_addresses, .context = walk});

@@ -49,6 +49,10 @@ static inline bool is_by_hand(const Sites *sites)
 /* Whether the program names one of these library functions, which are separated by spaces. */
 bool program_uses(const Sites *sites, const char *names);
 
+/* Whether the argument is a pointer only in MSVL, where C copies an object or assigns to it. */
+bool is_used_in_place(const MsvlExpr *call, int index);
+const MsvlExpr *addressed_lvalue(const MsvlExpr *pointer); /* `x` for `&x`; may be NULL */
+
 /* The lvalue that an implied `memcpy` or `memset` writes whole, or NULL. */
 const MsvlExpr *implied_target(const MsvlExpr *call);
 

@@ -5,7 +5,6 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
-#include <string.h>
 
 Warnings property_warnings;
 
@@ -17,12 +16,12 @@ void property_warn(Place place, const char *format, ...)
     if (vasprintf(&text, format, arguments) < 0)
         internal_fault("out of memory");
     va_end(arguments);
+    Name kept = intern(text);
+    free(text);
     FOR_EACH (earlier, property_warnings)
-        if (strcmp(earlier.text, text) == 0) {
-            free(text);
+        if (earlier.text == kept)
             return;
-        }
-    PUSH(&permanent, property_warnings, ((Warning){place, text}));
+    PUSH(&permanent, property_warnings, ((Warning){place, kept}));
 }
 
 void warnings_show(void)
