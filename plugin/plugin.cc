@@ -146,6 +146,7 @@ static void start_unit(void)
     unit = {};
     unit.kind = MSVL_UNIT;
     unit.dialect = arguments.dialect;
+    unit.target = current_target = &targets[TARGET_64BIT ? TARGET_X86_64 : TARGET_I386];
     unit.directory = store.recorded.directory;
     unit.source = store.recorded.source;
     unit.object = store.recorded.object;

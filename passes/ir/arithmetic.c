@@ -41,7 +41,7 @@ static bool cast_is_transparent(const Expr *value, Type *middle, const Type *to)
     if (from->kind == TY_POINTER && middle->kind == TY_POINTER)
         return true;
     if (type_is_integer(from) && middle->kind == TY_POINTER)
-        return to->kind == TY_POINTER || type_size(from) == 8;
+        return to->kind == TY_POINTER || type_is_word(from);
     if (to->kind == TY_POINTER)
         return false;
     return ir_conversion_keeps_value(from, middle) || is_cut_to_fit(value, middle) ||
@@ -59,6 +59,9 @@ Expr *ir_cast(Type *type, Expr *value)
         reject("a conversion between a struct and another type");
     if (value->kind == E_INTEGER && !type_is_real(type))
         return ir_integer(type, value->integer);
+    /* GCC's trees extend a pointer with zeros, where a cast in C would extend its sign. */
+    if (value->type->kind == TY_POINTER && type_size(type) > type_size(value->type))
+        return ir_cast(type, ir_cast(type_basic(TY_ULONG), value));
     if (value->kind == E_CAST && cast_is_transparent(value->left, value->type, type))
         return ir_cast(type, value->left);
     if (value->kind == E_COMMA)
@@ -214,7 +217,7 @@ static Expr *pointer_arithmetic(Operator op, Expr *pointer, Expr *other)
     if (is_constant(other, 0))
         return pointer;
     if (op == OP_ADD && other->kind == E_UNARY && other->op == OP_NEGATE &&
-        type_size(other->type) == 8)
+        type_is_word(other->type))
         return operation(E_BINARY, OP_SUB, pointer->type, pointer, other->left);
     if (op == OP_ADD && other->kind == E_INTEGER && other->integer < 0)
         return operation(E_BINARY, OP_SUB, pointer->type, pointer,

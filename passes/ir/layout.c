@@ -2,7 +2,10 @@
    others become views. Padding is spelled out only where natural alignment would not give it. */
 #include "ir/layout.h"
 
-enum { LARGEST_IN_REGISTERS = 16 };
+static bool fits_in_registers(int64_t size)
+{
+    return !current_target->returns_in_memory && size <= current_target->struct_in_registers;
+}
 
 static Field *invented(const char *name, Type *type, int64_t offset)
 {
@@ -77,12 +80,14 @@ static void place_members(Record *record, Fields members, int64_t size, int alig
             pad_to(record, end, member->offset, record->is_packed ? 1 : type_align(member->type));
         PUSH(&permanent, record->members, member);
         end = end_of(member);
-        record->has_private_abi |= size <= LARGEST_IN_REGISTERS && holds(member->type, is_private);
+        record->has_private_abi |= fits_in_registers(size) && holds(member->type, is_private);
     }
     is_padded |= pad_to(record, end, size, align);
     if (!record->members.count) /* MSVL has no empty struct */
         PUSH(&permanent, record->members, invented("pad$", type_array(type_basic(TY_UCHAR), 0), 0));
-    record->has_private_abi |= is_padded && size <= LARGEST_IN_REGISTERS;
+    record->has_private_abi |= is_padded && fits_in_registers(size);
+    /* On the stack, the members decide whether such a struct is aligned. */
+    record->has_private_abi |= current_target->returns_in_memory && align >= 16;
     record_lay_out(record);
     if (record->size != size || record->align != align)
         reject("a struct whose layout MSVL cannot reproduce");
@@ -92,7 +97,7 @@ static void place_members(Record *record, Fields members, int64_t size, int alig
 static void add_storage(Fields *members, int64_t start, int64_t end, int64_t limit, int align)
 {
     while (start < end) {
-        int64_t size = 8;
+        int64_t size = current_target->word_size;
         while (size > 1 &&
                (start % size || start + size > limit || (size > align && size / 2 >= end - start)))
             size /= 2;
@@ -149,7 +154,7 @@ void layout_union(Record *record, Fields fields, int64_t size, int align)
             has_reals = false;
         }
     if (!cover) {
-        int word = align < 8 ? align : 8;
+        int word = align < current_target->word_size ? align : current_target->word_size;
         cover = invented("storage$", type_array(type_integer(word, false), size / word), 0);
     }
     FOR_EACH (field, fields)
@@ -159,7 +164,7 @@ void layout_union(Record *record, Fields fields, int64_t size, int align)
         }
     Fields members = {0};
     PUSH(&scratch, members, cover);
-    record->has_private_abi = has_reals && size <= LARGEST_IN_REGISTERS;
+    record->has_private_abi = has_reals && fits_in_registers(size);
     place_members(record, members, size, align);
 }
 

@@ -25,8 +25,10 @@ Type *complex_type(Type *part)
         Type *type = types[part->kind] = type_struct(tag_for("complex", part));
         add_member(type, "re", part);
         add_member(type, "im", part);
-        type->record->has_private_abi = part->kind == TY_LDOUBLE; /* returned in the x87 */
         record_lay_out(type->record);
+        bool is_in_x87 = part->kind == TY_LDOUBLE && !current_target->returns_in_memory;
+        type->record->has_private_abi =
+            is_in_x87 || type_size(type) <= current_target->complex_apart;
     }
     return types[part->kind];
 }

@@ -91,16 +91,16 @@ Expr *ir_object_at(Type *type, Expr *pointer)
     return element == type ? object : ir_member(object, element->record->members.items[0]);
 }
 
-/* A number n with n * size equal to `bytes` modulo 2^64, or NULL if its form shows none. */
+/* A number n with n * size equal to `bytes` as an offset, or NULL if its form shows none. */
 static Expr *divided(Expr *bytes, int64_t size)
 {
     Type *signed_long = type_basic(TY_LONG);
-    if (bytes->kind == E_INTEGER)
-        return (int64_t)bytes->integer % size
-                   ? NULL
-                   : ir_integer(signed_long, (int64_t)bytes->integer / size);
+    if (bytes->kind == E_INTEGER) {
+        Wide offset = ir_cast(signed_long, bytes)->integer;
+        return offset % size ? NULL : ir_integer(signed_long, offset / size);
+    }
     if (bytes->kind == E_CAST && type_is_integer(bytes->left->type) &&
-        type_size(bytes->left->type) == 8)
+        type_is_word(bytes->left->type))
         return divided(bytes->left, size);
     if (bytes->kind == E_UNARY && bytes->op == OP_NEGATE) {
         Expr *count = divided(bytes->left, size);
@@ -118,7 +118,7 @@ static Expr *divided(Expr *bytes, int64_t size)
         if (!factor)
             return NULL;
         /* GCC writes 4*i-4 as (i+0x3fffffffffffffff)*4: the top bits are lost in the product. */
-        int lost = __builtin_ctzll((uint64_t)size);
+        int lost = __builtin_ctzll((uint64_t)size) + 64 - 8 * current_target->word_size;
         if (count->kind == E_BINARY && count->op == OP_ADD && count->right->kind == E_INTEGER) {
             int64_t step = (int64_t)((uint64_t)count->right->integer << lost) >> lost;
             count = ir_binary(OP_ADD, count->left, ir_integer(signed_long, step));

@@ -25,5 +25,7 @@ Type *intrinsic_result(Intrinsic intrinsic, const Type *first_argument)
     int result = intrinsic_info[intrinsic].result;
     if (result == POINTEE)
         return first_argument && first_argument->kind == TY_POINTER ? first_argument->target : NULL;
+    if (result == TY_ULLONG)
+        return type_integer(8, false);
     return result == TY_POINTER ? type_pointer(type_basic(TY_VOID)) : type_basic(result);
 }

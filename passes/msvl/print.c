@@ -412,8 +412,11 @@ static void print_comments(Printer *printer)
 static void print_header(Buffer *out, const Printer *printer)
 {
     const MsvlFile *file = printer->file;
-    buffer_printf(out, "//@ c2m %s %d %s\n", file->kind == MSVL_UNIT ? "unit" : "program",
+    buffer_printf(out, "//@ c2m %s %d %s", file->kind == MSVL_UNIT ? "unit" : "program",
                   MSVL_FORMAT_VERSION, spell(printer, "mc", "paper"));
+    if (file->target && !target_is_host(file->target))
+        buffer_printf(out, " %s", file->target->name);
+    buffer_putc(out, '\n');
     print_header_line(out, "source", file->source);
     print_header_line(out, "object", file->object);
     print_header_line(out, "directory", file->directory);

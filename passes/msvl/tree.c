@@ -12,11 +12,9 @@ MsvlExpr *msvl_expr(MsvlExprKind kind, Type *type, MsvlExpr *left, MsvlExpr *rig
 
 MsvlExpr *msvl_integer(uint64_t value)
 {
-    TypeKind kind = value <= INT32_MAX    ? TY_INT
-                    : value <= UINT32_MAX ? TY_UINT
-                    : value <= INT64_MAX  ? TY_LONG
-                                          : TY_ULONG;
-    MsvlExpr *expr = msvl_expr(MX_INTEGER, type_basic(kind), NULL, NULL);
+    Type *type = value <= UINT32_MAX ? type_basic(value <= INT32_MAX ? TY_INT : TY_UINT)
+                                     : type_integer(8, value <= INT64_MAX);
+    MsvlExpr *expr = msvl_expr(MX_INTEGER, type, NULL, NULL);
     expr->integer = value;
     return expr;
 }

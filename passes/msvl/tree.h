@@ -14,7 +14,7 @@ typedef VEC(MsvlExpr *) MsvlExprs;
 typedef VEC(MsvlStmt *) MsvlStmts;
 
 typedef enum MsvlExprKind {
-    MX_INTEGER,   /* integer: int where it fits, else unsigned int, else long, else unsigned long */
+    MX_INTEGER,   /* integer: of the first of 32 or 64 bits, signed or unsigned, that fits */
     MX_CHARACTER, /* integer: the byte */
     MX_TRUTH,     /* integer: `true` or `false` */
     MX_NULL,
@@ -165,6 +165,7 @@ typedef VEC(MsvlEnumerator) MsvlEnumerators;
 typedef struct MsvlFile {
     MsvlFileKind kind;
     Dialect dialect;
+    const Target *target;
     int version;                    /* of the format that it was read from; else 0 */
     Name path;                      /* where it was read from */
     Name source, object, directory; /* of the compile that wrote a unit */

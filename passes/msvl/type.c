@@ -2,7 +2,7 @@
 
 static const struct {
     const char *spelling;
-    int size;
+    int size; /* 0: it depends on the target */
     bool is_signed;
 } basics[TY_FILE + 1] = {
     [TY_VOID] = {"void", 1, false},
@@ -14,15 +14,15 @@ static const struct {
     [TY_USHORT] = {"unsigned short", 2, false},
     [TY_INT] = {"int", 4, true},
     [TY_UINT] = {"unsigned int", 4, false},
-    [TY_LONG] = {"long", 8, true},
-    [TY_ULONG] = {"unsigned long", 8, false},
+    [TY_LONG] = {"long", 0, true},
+    [TY_ULONG] = {"unsigned long", 0, false},
     [TY_LLONG] = {"long long", 8, true},
     [TY_ULLONG] = {"unsigned long long", 8, false},
     [TY_INT128] = {"__int128", 16, true},
     [TY_UINT128] = {"unsigned __int128", 16, false},
     [TY_FLOAT] = {"float", 4, true},
     [TY_DOUBLE] = {"double", 8, true},
-    [TY_LDOUBLE] = {"long double", 16, true},
+    [TY_LDOUBLE] = {"long double", 0, true},
     [TY_FILE] = {"FILE", 1, false}, /* opaque, like void */
 };
 
@@ -36,7 +36,7 @@ Type *type_basic(TypeKind kind)
 Type *type_integer(int64_t size, bool is_signed)
 {
     for (TypeKind kind = TY_SCHAR; kind <= TY_UINT128; kind++)
-        if (basics[kind].size == size && basics[kind].is_signed == is_signed)
+        if (type_size(type_basic(kind)) == size && basics[kind].is_signed == is_signed)
             return type_basic(kind);
     internal_fault("no integer type has %lld bytes", (long long)size);
 }
@@ -104,7 +104,11 @@ int64_t type_size(const Type *type)
 {
     switch (type->kind) {
     case TY_POINTER:
-        return 8;
+    case TY_LONG:
+    case TY_ULONG:
+        return current_target->word_size;
+    case TY_LDOUBLE:
+        return current_target->long_double_size;
     case TY_ARRAY:
         return type->length * type_size(type->target);
     case TY_STRUCT:
@@ -120,7 +124,10 @@ int type_align(const Type *type)
 {
     if (type->kind == TY_ARRAY)
         return type_align(type->target);
-    return type->kind == TY_STRUCT ? type->record->align : (int)type_size(type);
+    if (type->kind == TY_STRUCT)
+        return type->record->align;
+    int size = (int)type_size(type);
+    return size < current_target->most_align ? size : current_target->most_align;
 }
 
 static bool same_parameters(const Type *a, const Type *b)
@@ -158,7 +165,8 @@ Type *type_common(Type *a, Type *b)
 {
     Type *higher = type_promoted(a->kind > b->kind ? a : b);
     Type *lower = type_promoted(a->kind > b->kind ? b : a);
-    if (higher->kind == TY_LLONG && lower->kind == TY_ULONG)
-        return type_basic(TY_ULLONG);
+    if (type_is_integer(higher) && type_is_signed(higher) && !type_is_signed(lower) &&
+        type_size(lower) == type_size(higher))
+        return type_basic(higher->kind + 1);
     return higher;
 }

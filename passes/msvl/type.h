@@ -1,8 +1,9 @@
-/* The types of Xd-C, which are also those of MSVL, with the sizes of x86-64 Linux. The IR, the
-   MSVL tree and the runtime all use these. */
+/* The types of Xd-C, which are also those of MSVL, with the sizes of the current target. The IR,
+   the MSVL tree and the runtime all use these. */
 #ifndef C2M_TYPE_H
 #define C2M_TYPE_H
 
+#include "msvl/target.h"
 #include "support/arena.h"
 #include "support/name.h"
 
@@ -127,6 +128,12 @@ static inline bool type_is_arithmetic(const Type *type)
 static inline bool type_is_scalar(const Type *type)
 {
     return type_is_arithmetic(type) || type->kind == TY_POINTER;
+}
+
+/* Whether it is as wide as a pointer. */
+static inline bool type_is_word(const Type *type)
+{
+    return type_size(type) == current_target->word_size;
 }
 
 static inline bool type_is_aggregate(const Type *type)

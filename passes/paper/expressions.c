@@ -21,9 +21,9 @@ static MsvlExpr *index_of(const Expr *index)
 {
     if (index->kind == E_INTEGER)
         return literal_of(ir_integer(type_basic(TY_LONG), index->integer));
-    /* An address wraps at 64 bits, so the sign of the widest cast is of no account. */
-    if (index->kind == E_CAST && type_is_integer(index->left->type) &&
-        type_size(index->type) == 8 && type_size(index->left->type) <= 8)
+    /* An address wraps, so the sign of a cast to its width is of no account. */
+    if (index->kind == E_CAST && type_is_integer(index->left->type) && type_is_word(index->type) &&
+        type_size(index->left->type) <= type_size(index->type))
         return value_of(index->left);
     return value_of(index);
 }

@@ -50,9 +50,20 @@ static Expr *argument(tree call, int index)
     return import_expr(CALL_EXPR_ARG(call, index));
 }
 
+/* The bit counts that end in `l` take 64 bits, which a long may not have. */
+static Intrinsic for_width(Intrinsic intrinsic, const Type *type)
+{
+    static const Intrinsic counts[][2] = {
+        {RT_clzl, RT_clz}, {RT_ctzl, RT_ctz}, {RT_clrsbl, RT_clrsb}, {RT_popcountl, RT_popcount}};
+    for (const auto &pair : counts)
+        if (pair[0] == intrinsic && type_size(type) == 4)
+            return pair[1];
+    return intrinsic;
+}
+
 static Expr *by_library(tree call, Intrinsic intrinsic)
 {
-    Expr *arguments[2];
+    Expr *arguments[2] = {};
     for (int i = 0; i < intrinsic_info[intrinsic].arity; i++)
         arguments[i] = argument(call, i);
     if (intrinsic == RT_va_start && !stdarg_p(TREE_TYPE(importer.function)))
@@ -61,7 +72,8 @@ static Expr *by_library(tree call, Intrinsic intrinsic)
         reject("va_start in a function that has no named parameter");
     importer.has_alloca |= intrinsic == RT_alloca;
     current_function->calls_setjmp |= intrinsic == RT_builtin_setjmp;
-    return ir_intrinsic(intrinsic, arguments);
+    return ir_intrinsic(arguments[0] ? for_width(intrinsic, arguments[0]->type) : intrinsic,
+                        arguments);
 }
 
 static Expr *spelled_out(tree call, built_in_function code)

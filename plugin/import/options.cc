@@ -32,6 +32,7 @@ static const char *const known_options[] = {
     "-ftrivial-auto-var-init=*", "-funit-at-a-time", "-fuse-*", "-f*verbose*", "-fvisibility=*",
     "-fwhole-program", "-fworking-directory", "-fzero-*", "-m*-max=*", "-m*-mcount",
     "-m*-stack-boundary=*", "-m128bit-long-double", "-m80387", "-m8bit-idiv", "-mabi=*",
+    "-m96bit-long-double",
     "-maccumulate-outgoing-args", "-maddress-mode=long", "-malign-*", "-mapx*", "-mavx256-split-*",
     "-mbranch-cost=*", "-mcall-ms2sysv-xlogues", "-mcet-switch", "-mcld", "-mcmodel=*",
     "-mdirect-extern-access", "-mdispatch-scheduler", "-mdump-*", "-m*fancy-math-387", "-mfentry*",
@@ -75,11 +76,14 @@ static bool is_known(const cl_decoded_option *given)
 
 const char *obstacle_in_options(void)
 {
-    if (POINTER_SIZE != 64 || TYPE_PRECISION(long_integer_type_node) != 64)
-        return "a target other than x86-64";
-    if (excess_precision_type(double_type_node) || (ix86_fpmath & FPMATH_387))
+    if (POINTER_SIZE != 8 * current_target->word_size || TARGET_16BIT || TARGET_IAMCU)
+        return "a target other than x86-64 and i386";
+    if (int_size_in_bytes(long_double_type_node) > current_target->long_double_size)
+        return "a long double that is wider than the platform's";
+    if (TARGET_64BIT && (excess_precision_type(double_type_node) || (ix86_fpmath & FPMATH_387)))
         return "arithmetic in the x87 (-mfpmath=387)";
-    if (flag_pcc_struct_return || ix86_abi != SYSV_ABI)
+    if ((flag_pcc_struct_return != 0) != current_target->returns_in_memory ||
+        ix86_abi != SYSV_ABI || (!TARGET_64BIT && (ix86_regparm || !TARGET_FLOAT_RETURNS_IN_80387)))
         return "a calling convention other than the platform's";
     if (flag_trapv)
         return "arithmetic that traps (-ftrapv)";
@@ -102,12 +106,17 @@ static Name unit_flags(void)
         return flags;
     Buffer text = {};
     buffer_puts(&text, flag_no_builtin ? " -fno-builtin" : "");
+    if (!TARGET_64BIT && ix86_fpmath == FPMATH_SSE)
+        buffer_puts(&text, " -mfpmath=sse");
+    if (excess_precision_type(double_type_node))
+        buffer_puts(&text, " -fexcess-precision=standard");
     for (unsigned i = 0; i < save_decoded_options_count; i++) {
         const cl_decoded_option *given = &save_decoded_options[i];
         if (given->opt_index >= cl_options_count)
             continue;
         Name word = given->canonical_option[0];
-        bool is_default = strcmp(word, "-march=x86-64") == 0 || strcmp(word, "-m64") == 0;
+        bool is_default = strcmp(word, TARGET_64BIT ? "-march=x86-64" : "-march=i686") == 0 ||
+                          given->opt_index == OPT_m64 || given->opt_index == OPT_m32;
         if (given->opt_index == OPT_fbuiltin_ || (selects_instructions(given) && !is_default))
             buffer_printf(&text, " %s", word);
     }
@@ -140,7 +149,7 @@ static Name target_of(tree function)
             const char *text = TREE_STRING_POINTER(TREE_VALUE(word));
             all = all ? intern_printf("%s,%s", all, text) : intern(text);
         }
-    if (all && (strstr(all, "387") || strstr(all, "fpmath=both")))
+    if (all && TARGET_64BIT && (strstr(all, "387") || strstr(all, "fpmath=both")))
         reject("arithmetic in the x87 (target \"%s\")", all);
     return all && strcmp(all, "default") != 0 ? all : NULL;
 }

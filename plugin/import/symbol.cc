@@ -81,7 +81,6 @@ static const char *const known_attributes[] = {
     "packed",
     "patchable_function_entry",
     "pure",
-    "regparm",
     "retain",
     "returns_nonnull",
     "returns_twice",
@@ -133,10 +132,16 @@ static const char *const known_attributes[] = {
     "no_callee_saved_registers",
     "expected_throw",
     "cdecl",
-    "stdcall",
-    "fastcall",
-    "thiscall",
 };
+
+/* These change how i386 passes arguments. */
+static bool is_ignored_convention(Name name)
+{
+    for (const char *convention : {"regparm", "stdcall", "fastcall", "thiscall"})
+        if (strcmp(name, convention) == 0)
+            return TARGET_64BIT;
+    return false;
+}
 
 void check_attributes(tree attributes)
 {
@@ -146,7 +151,7 @@ void check_attributes(tree attributes)
             map_put(&permanent, &is_known, intern(name), &is_known);
     for (; attributes; attributes = TREE_CHAIN(attributes)) {
         Name name = intern(IDENTIFIER_POINTER(get_attribute_name(attributes)));
-        if (!map_get(&is_known, name))
+        if (!map_get(&is_known, name) && !is_ignored_convention(name))
             reject("the attribute '%s'", name);
     }
 }

@@ -190,6 +190,8 @@ static Type *import_integer(tree type)
         return type_basic(TY_UINT);
     if (type == char_type_node && !TYPE_UNSIGNED(type))
         return type_basic(TY_CHAR);
+    if (type == long_integer_type_node || type == long_unsigned_type_node)
+        return type_basic(TYPE_UNSIGNED(type) ? TY_ULONG : TY_LONG);
     if (type == long_long_integer_type_node || type == long_long_unsigned_type_node)
         return type_basic(TYPE_UNSIGNED(type) ? TY_ULLONG : TY_LLONG);
     return type_integer(int_size_in_bytes(type), !TYPE_UNSIGNED(type));

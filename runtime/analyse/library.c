@@ -33,7 +33,7 @@ bool call_returns_twice(const MsvlExpr *expr)
     return callee && !callee->is_defined && returns_twice(callee);
 }
 
-/* The result and then the parameters: pointer, int, long, float or double. */
+/* The result and then the parameters: pointer, int, long, long long (q), float or double. */
 static const struct {
     const char *name, *types;
 } builtins[] = {
@@ -41,29 +41,32 @@ static const struct {
     {"memcmp", "ippl"},  {"memchr", "ppil"},  {"strlen", "lp"},   {"strcmp", "ipp"},
     {"strncmp", "ippl"}, {"strcpy", "ppp"},   {"strchr", "ppi"},  {"malloc", "pl"},
     {"calloc", "pll"},   {"alloca", "pl"},    {"abs", "ii"},      {"labs", "ll"},
-    {"llabs", "ll"},     {"fabs", "dd"},      {"fabsf", "ff"},    {"sqrt", "dd"},
+    {"llabs", "qq"},     {"fabs", "dd"},      {"fabsf", "ff"},    {"sqrt", "dd"},
     {"sqrtf", "ff"},     {"floor", "dd"},     {"ceil", "dd"},     {"trunc", "dd"},
     {"copysign", "ddd"},
 };
 
-static char type_letter(const Type *type)
+static bool fits_letter(const Type *type, char letter)
 {
     if (type_is_integer(type))
-        return type_size(type) == 4 ? 'i' : type_size(type) == 8 ? 'l' : '?';
-    return type->kind == TY_POINTER  ? 'p'
-           : type->kind == TY_FLOAT  ? 'f'
-           : type->kind == TY_DOUBLE ? 'd'
-                                     : '?';
+        return letter == 'l' ? type_is_word(type)
+                             : type_size(type) == (letter == 'i'   ? 4
+                                                   : letter == 'q' ? 8
+                                                                   : 0);
+    return type->kind == (letter == 'p'   ? TY_POINTER
+                          : letter == 'f' ? TY_FLOAT
+                                          : TY_DOUBLE) &&
+           strchr("pfd", letter);
 }
 
 static bool has_types(const Type *function, const char *letters)
 {
     if (function->is_variadic || function->parameters.count != (int)strlen(letters) - 1 ||
-        type_letter(function->target) != letters[0])
+        !fits_letter(function->target, letters[0]))
         return false;
     FOR_EACH (parameter, function->parameters)
         if (parameter.passing != PASS_PLAIN ||
-            type_letter(parameter.type) != letters[parameter_index + 1])
+            !fits_letter(parameter.type, letters[parameter_index + 1]))
             return false;
     return true;
 }
@@ -174,7 +177,11 @@ const char *library_attribute(const Symbol *function)
 Name library_stand_in(const Symbol *function)
 {
     Name name = symbol_link_name(function);
-    if (!IS_AMONG(name, "_open", "_read", "_write", "_close", "_lseek", "_unlink", "itoa", "Sleep"))
+    if (!IS_AMONG(name, "_open", "_read", "_write", "_close", "_lseek", "_unlink", "itoa", "Sleep",
+                  "_itoa", "_ltoa", "ltoa", "_ultoa", "ultoa", "_i64toa", "_ui64toa", "_rotl",
+                  "_rotr", "_strlwr", "strlwr", "_strupr", "strupr", "_strrev", "strrev", "_strset",
+                  "_strnset", "_memicmp", "_creat", "_chmod", "_setmode", "_tell", "_eof",
+                  "_filelength", "_putenv"))
         return NULL;
     return intern_printf("c2m_windows_%s", name + (name[0] == '_'));
 }

@@ -58,11 +58,42 @@ static bool gather(MsvlStmt *stmt, Step *step)
     }
 }
 
-static bool depends_on(MsvlStmt *reader, MsvlExprs targets)
+typedef struct Search {
+    const MsvlExpr *target;
+    bool is_found;
+} Search;
+
+static bool find_mention(MsvlExpr *expr, void *context)
 {
-    FOR_EACH (target, targets)
-        if (stmt_may_read(reader, target))
+    Search *search = context;
+    search->is_found |= expr->kind >= MX_NAME && expr->kind <= MX_DEREF &&
+                        expr->type->kind != TY_FUNCTION &&
+                        lvalues_may_overlap(expr, search->target);
+    return !search->is_found;
+}
+
+static bool find_internal_call(MsvlExpr *expr, void *is_found)
+{
+    *(bool *)is_found |= expr->kind == MX_CALL && call_is_internal(expr);
+    return true;
+}
+
+static bool has_internal_call(MsvlStmt *stmt)
+{
+    bool is_found = false;
+    msvl_walk(stmt, &(MsvlVisitor){NULL, find_internal_call, &is_found});
+    return is_found;
+}
+
+static bool depends_on(MsvlStmt *reader, MsvlExprs targets, bool counts_callees)
+{
+    FOR_EACH (target, targets) {
+        Search search = {target, counts_callees || !has_internal_call(reader)};
+        if (!search.is_found)
+            msvl_walk(reader, &(MsvlVisitor){NULL, find_mention, &search});
+        if (search.is_found && stmt_may_read(reader, target))
             return true;
+    }
     return false;
 }
 
@@ -78,6 +109,7 @@ static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
 typedef struct Ordering {
     MsvlStmts given, ordered;
     MsvlExprs *targets;
+    bool counts_callees; /* as readers of all that they can reach */
     enum { UNSEEN, WAITING, PLACED } * marks;
 } Ordering;
 
@@ -90,8 +122,9 @@ static bool place(Ordering *ordering, int index)
     MsvlStmt *stmt = ordering->given.items[index];
     for (int other = 0; other < ordering->given.count; other++) {
         MsvlExprs targets = ordering->targets[other];
-        if (other != index && (targets_may_overlap(ordering->targets[index], targets) ||
-                               (depends_on(stmt, targets) && !place(ordering, other))))
+        if (other != index &&
+            (targets_may_overlap(ordering->targets[index], targets) ||
+             (depends_on(stmt, targets, ordering->counts_callees) && !place(ordering, other))))
             return false;
     }
     ordering->marks[index] = PLACED;
@@ -100,9 +133,11 @@ static bool place(Ordering *ordering, int index)
 }
 
 /* Keeps the order of the text as far as the dependencies allow. */
-static bool put_in_order(MsvlStmts *now)
+static bool put_in_order(MsvlStmts *now, bool counts_callees)
 {
-    Ordering ordering = {.given = *now, .targets = NEW_ARRAY(&permanent, MsvlExprs, now->count)};
+    Ordering ordering = {.given = *now,
+                         .targets = NEW_ARRAY(&permanent, MsvlExprs, now->count),
+                         .counts_callees = counts_callees};
     ordering.marks = arena_alloc(&permanent, now->count * sizeof *ordering.marks);
     FOR_EACH (stmt, *now)
         ordering.targets[stmt_index] = stmt_targets_now(stmt);
@@ -121,8 +156,14 @@ bool step_of(MsvlStmt *stmt, bool is_concurrent, Step *step)
     bool is_call = step->carrier && step->carrier->kind == MS_CALL;
     if (is_call && (step->now.count || step->assignments.count || step->calls.count))
         return false;
+    if (step->now.count < 2)
+        return true;
+    /* A plain call takes its steps before the statement's own, which no thread beside it could. */
+    FOR_EACH (now, step->now)
+        if (has_internal_call(now))
+            return put_in_order(&step->now, true) || put_in_order(&step->now, false);
     /* Another thread's `<==` may have to come between two of these. */
-    return step->now.count < 2 || (!is_concurrent && put_in_order(&step->now));
+    return !is_concurrent && put_in_order(&step->now, true);
 }
 
 bool stmt_needs_threads(MsvlStmt *stmt, bool is_concurrent)

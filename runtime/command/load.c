@@ -117,9 +117,15 @@ MsvlFile *load_unchecked(const Options *options, LoadRequest request, bool *is_n
     LinkRequest link = link_request(&inputs, options);
     link.wanted = property_words(request.properties);
     link.provided = request.provided;
+    MsvlFile *program = *is_new ? link_program(&link) : whole_program(&inputs, options);
+    const Target *asked = asked_target(&options->read);
+    if (program && asked && asked != program->target) {
+        report_error(NOWHERE, "the program is for %s, but %s asks for %s; compile its C with %s",
+                     program->target->name, asked->flag, asked->name, asked->flag);
+        return NULL;
+    }
     if (*is_new)
-        return link_program(&link);
-    MsvlFile *program = whole_program(&inputs, options);
+        return program;
     if (!program || !add_native_code(program, &link))
         return NULL;
     FOR_EACH (library, options->libraries)

@@ -75,8 +75,15 @@ int become_program(Executable *executable, char **argv)
     executable_release(executable);
     fflush(NULL);
     process_restore_signals();
-    fexecve(descriptor, argv, environ);
-    report_error(NOWHERE, "cannot start the program: %s", strerror(errno));
+    Name path = executable->path;
+    if (executable_command(&path, argv) == argv) {
+        fexecve(descriptor, argv, environ);
+    } else { /* the file is gone, so the emulator gets a descriptor */
+        path = intern_printf("/proc/self/fd/%d", high_descriptor(descriptor));
+        argv = executable_command(&path, argv);
+        execvp(path, argv);
+    }
+    executable_explain(path, errno);
     return STATUS_ERROR;
 }
 

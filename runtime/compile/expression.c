@@ -140,11 +140,9 @@ void put_cast(Generator *gen, const MsvlExpr *expr, const Type *type)
 {
     put("((%s)", c_type(gen, type));
     bool is_integer = type_is_integer(expr->type);
-    if (type->kind == TY_POINTER && is_integer && type_size(expr->type) != 8)
+    if (type->kind == TY_POINTER && is_integer && !type_is_word(expr->type))
         put("(long)");
     put_value(gen, expr);
-    if (expr->kind == MX_REAL && type->kind == TY_LDOUBLE)
-        put("L");
     put(")");
 }
 
@@ -220,8 +218,9 @@ void put_value(Generator *gen, const MsvlExpr *expr)
     case MX_NULL:
         put("((void *)0)");
         break;
-    case MX_REAL:
-        buffer_add(gen->out, expr->text.bytes, expr->text.length);
+    case MX_REAL: /* the cast keeps the x87 from reading it at a higher precision */
+        put(expr->type->kind == TY_LDOUBLE ? "%.*sL" : "((double)%.*s)", (int)expr->text.length,
+            expr->text.bytes);
         break;
     case MX_STRING:
         quote_c(gen->out, expr->text.bytes, expr->text.length);

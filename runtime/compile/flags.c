@@ -28,7 +28,9 @@ static const struct {
 Name routine_flags(const Routine *routine)
 {
     const MsvlFunction *function = routine->function;
-    return function && function->symbol->flags ? function->symbol->flags : intern("-O2");
+    const char *ieee = current_target->ieee_flags;
+    return function && function->symbol->flags ? function->symbol->flags
+                                               : intern_printf("-O2%s%s", *ieee ? " " : "", ieee);
 }
 
 /* A file must not make gcc load a plugin, or read or write a file of its choice. */
@@ -40,6 +42,7 @@ static bool is_recordable(Name flag)
                                          "-frounding-math",
                                          "-fsignaling-nans",
                                          "-fexceptions",
+                                         "-fexcess-precision=",
                                          "-fnon-call-exceptions"};
     for (int i = 0; i < COUNT_OF(starts); i++)
         if (starts_with(flag, starts[i]))

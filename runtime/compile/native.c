@@ -67,10 +67,10 @@ static Name machine_type(char kind, int64_t size)
         return size ? intern_printf("struct { char c2m_bytes[%lld]; }", (long long)size) : "char[]";
     if (kind == 'v' && is_power)
         return intern_printf("c2m_vector(%s, %lld)", size < 4 ? "char" : "int", (long long)size);
-    if (!is_power || size > 16)
-        return NULL;
     if (kind == 'f')
         return size == 4 ? "float" : size == 8 ? "double" : "long double";
+    if (!is_power || size > 16)
+        return NULL;
     return kind == 's' || kind == 'u' ? type_spelling(type_integer(size, kind == 's')->kind) : NULL;
 }
 

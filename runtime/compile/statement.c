@@ -81,8 +81,8 @@ static Rest start_round(Generator *gen, MsvlStmt *loop, Mask after)
     if (!gen->program->is_foreign || !stmt_may_take_no_step(loop->body))
         return (Rest){.after = after};
     int number = ++gen->numbers;
-    buffer_printf(&gen->body->variables, "unsigned long c2m_round%1$d; int c2m_has_ended%1$d;\n",
-                  number);
+    buffer_printf(&gen->body->variables,
+                  "unsigned long long c2m_round%1$d; int c2m_has_ended%1$d;\n", number);
     put("c2m_round%1$d = c2m_state; c2m_has_ended%1$d = 0;\n", number);
     return (Rest){ENDS_ROUND, number, after};
 }
@@ -133,7 +133,7 @@ static void lower_counted(Generator *gen, MsvlStmt *stmt, Rest rest)
     Label top = flow_label(flow(gen)), round = flow_label(flow(gen)), end = flow_label(flow(gen));
     Mask again = mask_assigned(gen, stmt, rest.after);
     int number = ++gen->numbers;
-    buffer_printf(&gen->body->variables, "long c2m_count%d;\n", number);
+    buffer_printf(&gen->body->variables, "long long c2m_count%d;\n", number);
     gen->stmt = stmt;
     put_gate(gen, stmt, again);
     put("c2m_count%d = ", number);

@@ -1,4 +1,4 @@
-/* Coroutines for x86-64. A context is a stack pointer, below the registers that a call preserves.
+/* Coroutines. A context is a stack pointer, below the registers that a call preserves.
    swapcontext would do, but it makes a system call at each switch. */
 #include "coroutine.h"
 
@@ -6,20 +6,30 @@
 
 #include <sys/mman.h>
 
-enum { STACK_SIZE = 8 << 20, GUARD_SIZE = 64 << 10, SAVED_REGISTERS = 6 };
+enum { STACK_SIZE = 8 << 20, GUARD_SIZE = 64 << 10 };
 
 /* A stack is known by its top word, which links the spare ones. */
 static __thread void **spare;
 
+#ifdef __x86_64__
+enum { SAVED_REGISTERS = 6 };
+#define SWITCH                                                                                     \
+    "push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n"                           \
+    "mov %rsp, (%rdi); mov %rsi, %rsp\n"                                                           \
+    "pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp; ret\n"
+#else
+enum { SAVED_REGISTERS = 4 };
+#define SWITCH                                                                                     \
+    "mov 4(%esp), %eax; mov 8(%esp), %edx\n"                                                       \
+    "push %ebp; push %ebx; push %esi; push %edi\n"                                                 \
+    "mov %esp, (%eax); mov %edx, %esp\n"                                                           \
+    "pop %edi; pop %esi; pop %ebx; pop %ebp; ret\n"
+#endif
+
 __asm__(".pushsection .text\n"
         ".globl c2m_coroutine_switch\n"
-        "c2m_coroutine_switch:\n"
-        "push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15\n"
-        "mov %rsp, (%rdi)\n"
-        "mov %rsi, %rsp\n"
-        "pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp\n"
-        "ret\n"
-        ".popsection");
+        ".hidden c2m_coroutine_switch\n"
+        "c2m_coroutine_switch:\n" SWITCH ".popsection");
 
 void *c2m_coroutine_new(void **stack, void (*entry)(void))
 {

@@ -8,7 +8,7 @@
 
 typedef struct Change {
     struct Change *earlier;
-    unsigned long state; /* to which the store belongs */
+    unsigned long long state; /* to which the store belongs */
     uintptr_t at;
     size_t size;
     char before[];

@@ -44,13 +44,13 @@ extern char **c2m_arguments, **c2m_environment;
 #define c2m_complex_divide(parts, a, b, c, d) C2M_COMPLEX(parts, a, b, /, c, d)
 
 #define c2m_clz __builtin_clz
-#define c2m_clzl __builtin_clzl
+#define c2m_clzl __builtin_clzll
 #define c2m_ctz __builtin_ctz
-#define c2m_ctzl __builtin_ctzl
+#define c2m_ctzl __builtin_ctzll
 #define c2m_clrsb __builtin_clrsb
-#define c2m_clrsbl __builtin_clrsbl
+#define c2m_clrsbl __builtin_clrsbll
 #define c2m_popcount __builtin_popcount
-#define c2m_popcountl __builtin_popcountl
+#define c2m_popcountl __builtin_popcountll
 #define c2m_bswap16 __builtin_bswap16
 #define c2m_bswap32 __builtin_bswap32
 #define c2m_bswap64 __builtin_bswap64
@@ -64,7 +64,11 @@ extern char **c2m_arguments, **c2m_environment;
 #define c2m_va_start(list) __builtin_va_start(C2M_VA_LIST(list), C2M_LAST_PARAMETER)
 #define c2m_va_arg(list, to)                                                                       \
     ((void)(*(to) = __builtin_va_arg(C2M_VA_LIST(list), __typeof__(*(to)))))
+#ifdef __i386__ /* a list is a pointer, and `from` is its value */
+#define c2m_va_copy(to, from) ((void)(C2M_VA_LIST(to) = (from)))
+#else
 #define c2m_va_copy(to, from) __builtin_va_copy(C2M_VA_LIST(to), C2M_VA_LIST(from))
+#endif
 
 #define c2m_alloca __builtin_alloca
 #define c2m_alloca_aligned(size, align)                                                            \

@@ -4,15 +4,25 @@
 #include <ctype.h>
 #include <stdio.h>
 
-void c2m_output_integer(unsigned __int128 value, int is_signed)
+void c2m_output_integer(c2m_widest value, int is_signed)
 {
-    if (is_signed && (__int128)value < 0) {
+    if (is_signed && value >> (8 * sizeof value - 1)) {
         putchar('-');
         value = -value;
     }
     if (value >= 10)
         c2m_output_integer(value / 10, 0);
     putchar('0' + (int)(value % 10));
+}
+
+__attribute__((weak)) void c2m_no_input(void)
+{
+}
+
+__attribute__((noreturn)) static void fail(const char *place, const char *reason)
+{
+    c2m_no_input();
+    c2m_fail(place, reason);
 }
 
 /* Shows a prompt that is still buffered, and returns the first character that is not blank. */
@@ -24,17 +34,17 @@ static int peek(const char *place)
         letter = getchar();
     while (isspace(letter));
     if (letter == EOF)
-        c2m_fail(place, "'input' finds no more input");
+        fail(place, "'input' finds no more input");
     return ungetc(letter, stdin);
 }
 
-long c2m_input_integer(const char *place)
+long long c2m_input_integer(const char *place)
 {
-    unsigned long value; /* takes a sign too, and so the values of every type */
+    unsigned long long value; /* takes a sign too, and so the values of every type */
     peek(place);
-    if (scanf("%lu", &value) != 1)
-        c2m_fail(place, "'input' finds no integer");
-    return (long)value;
+    if (scanf("%llu", &value) != 1)
+        fail(place, "'input' finds no integer");
+    return (long long)value;
 }
 
 long double c2m_input_real(const char *place)
@@ -42,7 +52,7 @@ long double c2m_input_real(const char *place)
     long double value;
     peek(place);
     if (scanf("%Lf", &value) != 1)
-        c2m_fail(place, "'input' finds no number");
+        fail(place, "'input' finds no number");
     return value;
 }
 
@@ -59,7 +69,7 @@ void c2m_input_word(char *word, size_t size, const char *place)
     int letter;
     while ((letter = getchar()) != EOF && !isspace(letter)) {
         if (length + 1 >= size)
-            c2m_fail(place, "'input' finds a word that is too long for the array");
+            fail(place, "'input' finds a word that is too long for the array");
         word[length++] = (char)letter;
     }
     ungetc(letter, stdin);

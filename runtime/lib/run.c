@@ -11,11 +11,11 @@ int c2m_argument_count;
 char **c2m_arguments, **c2m_environment;
 int c2m_status;
 __thread int c2m_hidden;
-__thread unsigned long c2m_state;
+__thread unsigned long long c2m_state;
 __thread struct c2m_thread *c2m_running;
 void (*c2m_after_hiding)(void);
 
-static __thread unsigned long last_visible_state;
+static __thread unsigned long long last_visible_state;
 
 static void keep_arguments(int count, char **arguments, char **environment)
 {
@@ -69,7 +69,7 @@ void c2m_unhide(struct c2m_hiding hiding)
 static void report(const char *place, const char *what, const char *reason)
 {
     fflush(NULL);
-    dprintf(STDERR_FILENO, "%s: error: %s at state %lu%s: %s\n", place, what,
+    dprintf(STDERR_FILENO, "%s: error: %s at state %llu%s: %s\n", place, what,
             c2m_hidden ? last_visible_state : c2m_state, c2m_hidden ? ", in an external call" : "",
             reason);
 }

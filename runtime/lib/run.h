@@ -5,6 +5,12 @@
 
 typedef __SIZE_TYPE__ c2m_size;
 
+#ifdef __SIZEOF_INT128__
+typedef unsigned __int128 c2m_widest;
+#else
+typedef unsigned long long c2m_widest;
+#endif
+
 /* Has a function called before any constructor, with main's three arguments. */
 #define C2M_AT_START(function)                                                                     \
     __attribute__((section(".preinit_array"), used)) static void *function##_entry = function
@@ -18,14 +24,14 @@ extern __thread int c2m_hidden;
 
 /* The number of the current state. Only a program that may turn out to have no model counts. It
    runs on inside an external call, and is set back afterwards. */
-extern __thread unsigned long c2m_state;
+extern __thread unsigned long long c2m_state;
 
 extern __thread struct c2m_thread *c2m_running; /* NULL while nothing runs side by side */
 
 struct c2m_hiding {
     int is_hiding;
     struct c2m_thread *running;
-    unsigned long state;
+    unsigned long long state;
 };
 
 struct c2m_hiding c2m_hide(int is_hiding);
@@ -63,9 +69,10 @@ void c2m_recall(const char *place, void *value, const void *at, c2m_size size, i
 /* thread-local.c */
 void c2m_set_for_new_threads(const void *variable, c2m_size size);
 
-/* io.c */
-void c2m_output_integer(unsigned __int128 value, int is_signed);
-long c2m_input_integer(const char *place);
+/* io.c. A monitor may define the first, which is told that `input` has failed. */
+void c2m_no_input(void);
+void c2m_output_integer(c2m_widest value, int is_signed);
+long long c2m_input_integer(const char *place);
 long double c2m_input_real(const char *place);
 char c2m_input_character(const char *place);
 void c2m_input_word(char *word, c2m_size size, const char *place);

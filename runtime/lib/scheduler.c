@@ -24,7 +24,7 @@ typedef struct Scope {
     int members;
     const char *goes_on, *ends; /* the place that has said so in this state, or NULL */
     bool wants_step;
-    unsigned long met; /* for `prj`: the last state that both sides saw */
+    unsigned long long met; /* for `prj`: the last state that both sides saw */
     bool is_unprojected;
 } Scope;
 

@@ -6,7 +6,7 @@
 #include "run.h"
 
 /* A set of variables, or of their parts, that `<==` assigns. The compiler gives out the bits. */
-typedef unsigned long c2m_mask;
+typedef unsigned long long c2m_mask;
 
 void c2m_tick(void); /* the program defines it, and it hears of each complete state */
 

@@ -29,7 +29,7 @@ typedef struct Activation {
 } Activation;
 
 static FILE *trace;
-static unsigned long states, max_states;
+static unsigned long long states, max_states;
 static bool is_child;
 static Activation *globals;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -44,7 +44,7 @@ typedef struct Walk {
     const char *separator;
 } Walk;
 
-static void write_integer(unsigned __int128 value)
+static void write_integer(c2m_widest value)
 {
     if (value >= 10)
         write_integer(value / 10);
@@ -69,11 +69,13 @@ static void write_real(const char *at, size_t size)
 static void write_scalar(char kind, const char *at, size_t size)
 {
     bool is_negative = kind == 's' && (signed char)at[size - 1] < 0;
-    unsigned __int128 value = is_negative ? -1 : 0;
-    memcpy(&value, at, size);
+    c2m_widest value = is_negative ? -1 : 0;
     if (kind == 'r') {
         write_real(at, size);
-    } else if (kind == 'p') {
+        return;
+    }
+    memcpy(&value, at, size);
+    if (kind == 'p') {
         fprintf(trace, value ? "\"%#lx\"" : "null", (unsigned long)value);
     } else {
         fputs(is_negative ? "-" : "", trace);
@@ -153,7 +155,7 @@ static void write_changes(Walk *walk, Activation *activation)
 static void write_state(const char *position)
 {
     Walk walk = {.separator = ""};
-    fprintf(trace, "{\"state\":%lu,%s%s\"changed\":{", states, position ? position : "",
+    fprintf(trace, "{\"state\":%llu,%s%s\"changed\":{", states, position ? position : "",
             position ? "," : "");
     write_changes(&walk, globals);
     for (Activation *activation = activations; activation; activation = activation->later)
@@ -190,7 +192,7 @@ void c2m_trace_state(const char *position)
     cause = position;
     if (++states == max_states && !is_last) {
         fflush(NULL);
-        dprintf(STDERR_FILENO, "c2m: stopped after %lu states, by --max-states\n", states);
+        dprintf(STDERR_FILENO, "c2m: stopped after %llu states, by --max-states\n", states);
         _exit(STATUS_BOUND_REACHED);
     }
     is_over = is_last;
@@ -227,7 +229,7 @@ static void begin(void)
     int descriptor = -1;
     const char *settings = getenv("C2M_TRACE");
     if (settings)
-        sscanf(settings, "%d %lu", &descriptor, &max_states);
+        sscanf(settings, "%d %llu", &descriptor, &max_states);
     unsetenv("C2M_TRACE");
     is_busy = true;
     if (descriptor >= 0 && (trace = fdopen(descriptor, "w"))) {

@@ -96,10 +96,10 @@ static void read_imports(Module *module, const Section *relocations)
     Section symbols = section_at(relocations->elf, relocations->header.sh_link);
     if (symbols.header.sh_type != SHT_DYNSYM)
         return;
-    Elf_Data *data = section_data(relocations), *table = section_data(&symbols);
+    Elf_Data *table = section_data(&symbols);
     GElf_Rela relocation;
     GElf_Sym symbol;
-    for (int i = 0; gelf_getrela(data, i, &relocation); i++)
+    for (int i = 0; section_relocation(relocations, i, &relocation); i++)
         if (GELF_R_SYM(relocation.r_info) &&
             gelf_getsym(table, (int)GELF_R_SYM(relocation.r_info), &symbol))
             PUSH(&permanent, module->imported, section_string(&symbols, symbol.st_name));
@@ -114,7 +114,7 @@ static Module *read_module(Elf *elf, Name path, bool is_at_fixed_address)
     bool is_symbolic = read_dynamic(module, section_of_type(elf, SHT_DYNAMIC));
     read_exports(module, section_of_type(elf, SHT_DYNSYM), is_symbolic);
     for (Section section = {.elf = elf}; section_next(&section);)
-        if (section.header.sh_type == SHT_RELA)
+        if (section.header.sh_type == SHT_RELA || section.header.sh_type == SHT_REL)
             read_imports(module, &section);
     return module;
 }

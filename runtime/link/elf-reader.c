@@ -76,6 +76,17 @@ Name section_string(const Section *section, size_t offset)
     return intern(text ? text : "");
 }
 
+bool section_relocation(const Section *section, int index, GElf_Rela *relocation)
+{
+    GElf_Rel plain;
+    if (section->header.sh_type == SHT_RELA)
+        return gelf_getrela(section_data(section), index, relocation);
+    if (!gelf_getrel(section_data(section), index, &plain))
+        return false;
+    *relocation = (GElf_Rela){plain.r_offset, plain.r_info, 0};
+    return true;
+}
+
 bool elf_symbol_next(ElfSymbol *symbol)
 {
     if (!gelf_getsym(section_data(&symbol->table), ++symbol->index, &symbol->entry))

@@ -27,6 +27,7 @@ Section section_at(Elf *elf, size_t index);  /* all zeros if there is none */
 Section section_of_type(Elf *elf, int type); /* likewise */
 const char *section_name(const Section *section);
 Elf_Data *section_data(const Section *section);
+bool section_relocation(const Section *section, int index, GElf_Rela *relocation);
 Name section_string(const Section *section, size_t offset); /* in the table that it links to */
 
 /* A cursor. With only `table` set, it stands before the first symbol. */

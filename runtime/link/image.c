@@ -95,12 +95,18 @@ static const char *bytes_of(Elf *elf, const GElf_Sym *symbol, size_t size)
 }
 
 /* The linker fills in an address, and for some kinds also rewrites the instructions around it. */
-static void mark_relocation(bool *is_changed, int64_t size, const GElf_Rela *relocation)
+static void mark_relocation(bool *is_changed, int64_t size, const GElf_Rela *relocation,
+                            bool is_i386)
 {
     int type = (int)GELF_R_TYPE(relocation->r_info);
     bool is_plain = type == R_X86_64_PC32 || type == R_X86_64_PLT32 || type == R_X86_64_32 ||
                     type == R_X86_64_32S;
     bool is_call_for_tls = type == R_X86_64_TLSGD || type == R_X86_64_TLSLD;
+    if (is_i386) {
+        is_plain = type == R_386_32 || type == R_386_PC32 || type == R_386_PLT32 ||
+                   type == R_386_GOTOFF || type == R_386_GOTPC;
+        is_call_for_tls = type == R_386_TLS_GD || type == R_386_TLS_LDM;
+    }
     int64_t at = (int64_t)relocation->r_offset, before = is_plain || type == R_X86_64_64 ? 0 : 4;
     int64_t after = is_plain ? 4 : is_call_for_tls ? 12 : 8;
     for (int64_t i = at < before ? 0 : at - before; i < at + after && i < size; i++)
@@ -112,7 +118,7 @@ static Map relocated_bytes(Arena *arena, const MappedFile *object)
 {
     Map masks = {0};
     for (Section section = {.elf = object->elf}; section_next(&section);) {
-        if (section.header.sh_type != SHT_RELA)
+        if (section.header.sh_type != SHT_RELA && section.header.sh_type != SHT_REL)
             continue;
         Section target = section_at(object->elf, section.header.sh_info);
         if (!(target.header.sh_flags & SHF_ALLOC) || target.header.sh_size > object->length)
@@ -120,8 +126,9 @@ static Map relocated_bytes(Arena *arena, const MappedFile *object)
         bool *is_changed = NEW_ARRAY(arena, bool, target.header.sh_size + 1);
         map_put(arena, &masks, target.handle, is_changed);
         GElf_Rela relocation;
-        for (int i = 0; gelf_getrela(section_data(&section), i, &relocation); i++)
-            mark_relocation(is_changed, (int64_t)target.header.sh_size, &relocation);
+        for (int i = 0; section_relocation(&section, i, &relocation); i++)
+            mark_relocation(is_changed, (int64_t)target.header.sh_size, &relocation,
+                            gelf_getclass(object->elf) == ELFCLASS32);
     }
     return masks;
 }

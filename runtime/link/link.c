@@ -110,17 +110,35 @@ static void index_definitions(Linker *linker)
         }
 }
 
+static bool have_one_target(const Linker *linker)
+{
+    FOR_EACH (unit, linker->units)
+        if (unit->is_taken && unit->file->target != current_target) {
+            report_error((Place){.file = unit->file->path}, "is for %s, but 'main' is for %s",
+                         unit->file->target->name, current_target->name);
+            report_note(NOWHERE, "compile %s with %s too", path_shown(unit->source),
+                        current_target->flag);
+            return false;
+        }
+    return true;
+}
+
 static bool choose_units(Linker *linker, const LinkRequest *request)
 {
     *linker = (Linker){.request = request, .units = request->units};
     index_sources(linker);
     index_definitions(linker);
-    if (!select_main(linker) || !open_libraries(linker))
+    if (!select_main(linker))
+        return false;
+    current_target = linker->main->file->target;
+    FOR_EACH (unit, linker->units) /* a build may hold programs for several */
+        unit->is_excluded |= unit->file->target != current_target;
+    if (!open_libraries(linker))
         return false;
     FOR_EACH (name, linker->native.options.wrapped)
         wrap_references(linker, name);
     select_units(linker);
-    return true;
+    return have_one_target(linker);
 }
 
 static Symbol *target_of(Rebinding *rebinding, Symbol *symbol)
@@ -396,6 +414,7 @@ MsvlFile *link_program(const LinkRequest *request)
     MsvlFile *program = NEW(&permanent, MsvlFile);
     *program = (MsvlFile){.kind = MSVL_PROGRAM,
                           .dialect = first->dialect,
+                          .target = first->target,
                           .source = first->source,
                           .object = first->object,
                           .directory = first->directory,

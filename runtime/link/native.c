@@ -96,7 +96,7 @@ static void add_library(Native *native, Name path)
 static bool ask_linker(Native *native)
 {
     Names command = {0};
-    ADD_WORDS(&command, "gcc", "-shared", "-o", "/dev/null", "-Wl,--trace",
+    ADD_WORDS(&command, "gcc", current_target->flag, "-shared", "-o", "/dev/null", "-Wl,--trace",
               native->options.is_static ? "-Wl,-Bstatic" : NULL);
     FOR_EACH (folder, native->folders)
         PUSH(&permanent, command, intern_printf("-L%s", folder));
@@ -150,7 +150,8 @@ bool native_open(Native *native)
     }
     void *libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
     struct link_map *loaded;
-    if (native->libraries.count || !libc || dlinfo(libc, RTLD_DI_LINKMAP, &loaded) != 0)
+    if (native->libraries.count || !target_is_host(current_target) || !libc ||
+        dlinfo(libc, RTLD_DI_LINKMAP, &loaded) != 0)
         return ask_linker(native);
     add_library(native, intern(loaded->l_name));
     add_library(native, path_join(path_folder(loaded->l_name), LIBM_SO));

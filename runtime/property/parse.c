@@ -299,7 +299,7 @@ static Term *parse_literal(Parser *parser)
     uint64_t value = token->integer;
     if (value <= INT32_MAX || (value <= UINT32_MAX && token->is_hex))
         return term_integer(place, value, value <= INT32_MAX ? TY_INT : TY_UINT);
-    return term_integer(place, value, value <= INT64_MAX ? TY_LONG : TY_ULONG);
+    return term_integer(place, value, type_integer(8, value <= INT64_MAX)->kind);
 }
 
 static Term *copy(const Term *term, Place place)
@@ -506,7 +506,10 @@ static Type *parse_basic_type(Parser *parser)
         return type_basic(seen[KW_BOOL] ? TY_BOOL : TY_VOID);
     if (seen[KW_FLOAT] || seen[KW_DOUBLE])
         return type_basic(seen[KW_FLOAT] ? TY_FLOAT : seen[KW_LONG] ? TY_LDOUBLE : TY_DOUBLE);
-    int size = seen[KW_CHAR] ? 1 : seen[KW_SHORT] ? 2 : seen[KW_LONG] ? 8 : 4;
+    int wide = seen[KW_LONG] > 1 ? 8 : current_target->word_size;
+    int size = seen[KW_CHAR] ? 1 : seen[KW_SHORT] ? 2 : seen[KW_LONG] ? wide : 4;
+    if (seen[KW_INT128] && !current_target->has_int128)
+        report_error(here(parser), "%s has no '__int128'", current_target->name);
     return type_integer(seen[KW_INT128] ? 16 : size, !seen[KW_UNSIGNED]);
 }
 

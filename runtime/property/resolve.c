@@ -416,7 +416,8 @@ static Term *resolve_enumerator(const SymbolTable *table, Path path)
                          path.name, (long long)term->number, (long long)value);
             return NULL;
         }
-        term = term_integer(path.place, value, value == (int)value ? TY_INT : TY_LONG);
+        term = term_integer(path.place, value,
+                            value == (int)value ? TY_INT : type_integer(8, true)->kind);
     }
     return term;
 }

@@ -144,6 +144,34 @@ static Type *null_as_zero(MsvlExpr *expr, Type *type, const Type *other)
     return expr->type = type_basic(TY_INT);
 }
 
+static void warn_of_cut(Checker *checker, const MsvlExpr *pointer, const Type *type)
+{
+    Place place = expr_place(checker, pointer);
+    report_warning(place, "'%s' is too narrow for a pointer", type_text(type));
+    if (type_size(type) >= targets[TARGET_I386].word_size)
+        report_note(place, "give -m32 for the 32-bit pointers of MC");
+}
+
+/* MC mixes pointers and integers freely, so a file that c2m did not write gets the cast that it
+   lacks. Returns whether it does. */
+static bool supply_cast(Checker *checker, MsvlExpr *expr, Type *from, Type *to)
+{
+    bool is_mix = from->kind == TY_POINTER ? type_is_integer(to)
+                                           : type_is_integer(from) && to->kind == TY_POINTER;
+    if (!is_mix || checker->file->kind != MSVL_FOREIGN)
+        return false;
+    if (from->kind == TY_POINTER && type_size(to) < type_size(from))
+        warn_of_cut(checker, expr, to);
+    else
+        report_warning(expr_place(checker, expr), "'%s' becomes '%s' without a cast",
+                       type_text(from), type_text(to));
+    MsvlExpr *operand = NEW(&permanent, MsvlExpr);
+    *operand = *expr;
+    *expr = (MsvlExpr){MX_CAST, .line = expr->line, .column = expr->column, .type = to,
+                       .left = operand};
+    return true;
+}
+
 void check_conversion(Checker *checker, MsvlExpr *expr, Type *type)
 {
     Type *from = decayed(checker, expr);
@@ -156,10 +184,9 @@ void check_conversion(Checker *checker, MsvlExpr *expr, Type *type)
             ? type_is_arithmetic(from) || (is_pointer && type->kind == TY_BOOL)
             : type_equal(from, type))
         return;
-    Place place = expr_place(checker, expr);
-    report_error(place, "cannot convert '%s' to '%s'", type_text(from), type_text(type));
-    if (type_is_scalar(from) && type_is_scalar(type) && !type_is_real(from) && !type_is_real(type))
-        report_note(place, "a pointer has 64 bits; write a cast if this is meant");
+    if (!supply_cast(checker, expr, from, type))
+        report_error(expr_place(checker, expr), "cannot convert '%s' to '%s'", type_text(from),
+                     type_text(type));
 }
 
 void check_assignable(Checker *checker, MsvlExpr *expr, Type *type)
@@ -341,6 +368,18 @@ static Type *pointer_result(const MsvlExpr *expr, Type *left, Type *right)
     return NULL;
 }
 
+/* An integer beside a pointer becomes one, where that is allowed. */
+static void unite_as_pointers(Checker *checker, MsvlExpr *one, Type **one_type, MsvlExpr *other,
+                              Type **other_type)
+{
+    if ((*other_type)->kind == TY_POINTER) {
+        if (!is_null(one) && supply_cast(checker, one, *one_type, *other_type))
+            *one_type = *other_type;
+    } else if ((*one_type)->kind == TY_POINTER) {
+        unite_as_pointers(checker, other, other_type, one, one_type);
+    }
+}
+
 static Type *check_binary(Checker *checker, MsvlExpr *expr)
 {
     Type *left = check_value(checker, expr->left), *right = check_value(checker, expr->right);
@@ -354,6 +393,7 @@ static Type *check_binary(Checker *checker, MsvlExpr *expr)
     if (operator_compares(expr->op)) {
         left = null_as_zero(expr->left, left, right);
         right = null_as_zero(expr->right, right, left);
+        unite_as_pointers(checker, expr->left, &left, expr->right, &right);
     }
     Type *result = NULL;
     if (type_is_arithmetic(left) && type_is_arithmetic(right))
@@ -378,6 +418,7 @@ static Type *check_choice(Checker *checker, MsvlExpr *expr)
         return NULL;
     if (type_is_arithmetic(one) && type_is_arithmetic(other))
         return type_common(one, other);
+    unite_as_pointers(checker, expr->right, &one, expr->otherwise, &other);
     if (type_equal(one, other) || (one->kind == TY_POINTER && is_null(expr->otherwise)))
         return one;
     if (other->kind == TY_POINTER && is_null(expr->right))
@@ -399,6 +440,9 @@ static Type *check_cast(Checker *checker, MsvlExpr *expr)
         return NULL;
     if (to->kind == TY_LDOUBLE && expr->left->kind == MX_REAL)
         expr->left->type = to;
+    if (checker->file->kind == MSVL_FOREIGN && from->kind == TY_POINTER && type_is_integer(to) &&
+        to->kind != TY_BOOL && type_size(to) < type_size(from) && !is_null(expr->left))
+        warn_of_cut(checker, expr, to);
     bool mixes = (type_is_real(to) && from->kind == TY_POINTER) ||
                  (type_is_real(from) && to->kind == TY_POINTER);
     if ((type_is_scalar(to) && type_is_scalar(from) && !mixes) || type_equal(to, from))

@@ -11,10 +11,17 @@ typedef struct Supply {
 
 static MsvlExpr *initialise(Checker *checker, Type *type, Supply *supply);
 
-static bool holds_text(const Type *type)
+bool holds_text(const Type *type)
 {
     return type->kind == TY_ARRAY && type->target->kind >= TY_CHAR &&
            type->target->kind <= TY_UCHAR;
+}
+
+void check_text_fits(Checker *checker, const MsvlExpr *text, const Type *array)
+{
+    if ((int64_t)text->text.length > array->length)
+        report_error(expr_place(checker, text), "this string is too long for '%s'",
+                     type_text(array));
 }
 
 static int64_t capacity(const Type *type)
@@ -62,9 +69,7 @@ static MsvlExpr *initialise_inside(Checker *checker, Type *type, Supply *supply)
         supply->checked = supply->next + 1;
     }
     if (holds_text(type) && item->kind == MX_STRING) {
-        if ((int64_t)item->text.length > type->length)
-            report_error(expr_place(checker, item), "this string is too long for '%s'",
-                         type_text(type));
+        check_text_fits(checker, item, type);
     } else if (item->type &&
                (!type_is_aggregate(type) || (type->record && type_equal(type, item->type)))) {
         check_conversion(checker, item, type);

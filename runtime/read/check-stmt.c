@@ -6,7 +6,10 @@ static void check_stmt(Checker *checker, MsvlStmt *stmt);
 static void check_assignment(Checker *checker, MsvlStmt *stmt)
 {
     Type *type = check_target(checker, stmt->target);
-    if (type && type->kind == TY_ARRAY) {
+    if (type && holds_text(type) && stmt->value->kind == MX_STRING) {
+        check_text_fits(checker, stmt->value, type);
+        type = NULL;
+    } else if (type && type->kind == TY_ARRAY) {
         report_error(stmt->place, "a whole array cannot be assigned");
         report_note(stmt->place, "assign its elements, or call 'memcpy' or 'strcpy'");
         type = NULL;

@@ -51,6 +51,8 @@ void check_conversion(Checker *checker, MsvlExpr *expr, Type *type);
 
 Type *check_call(Checker *checker, MsvlExpr *call);
 void check_initialiser(Checker *checker, MsvlDeclarator *declarator);
+bool holds_text(const Type *type); /* it is an array of characters */
+void check_text_fits(Checker *checker, const MsvlExpr *text, const Type *array);
 void mark_addressed(MsvlExpr *lvalue);
 
 #endif

@@ -38,6 +38,7 @@ static Names probe_command(const Probe *probe)
     const char *const words[] = {C2M_PLUGIN_CC,
                                  intern_printf("-fplugin=%s", path_beside_program("c2m.so")),
                                  intern_printf("-fplugin-arg-c2m-out=%s", probe->folder),
+                                 current_target->flag,
                                  "-w",
                                  "-fdiagnostics-plain-output",
                                  "-S",

@@ -17,8 +17,11 @@ Symbol *library_standard(Name name)
 {
     static Map symbols;
     if (!symbols.count) {
-        MsvlFile *unit = read_text(intern("<standard library>"), standard_unit,
-                                   strlen(standard_unit), &(ReadOptions){0});
+        Name text = intern_printf("//@ c2m unit 1 mc %s\n%s",
+                                  target_is_host(current_target) ? "" : current_target->name,
+                                  standard_unit);
+        MsvlFile *unit =
+            read_text(intern("<standard library>"), text, strlen(text), &(ReadOptions){0});
         if (!unit)
             internal_fault("the standard library's prototypes do not parse");
         FOR_EACH (symbol, unit->commented)

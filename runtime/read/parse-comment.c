@@ -196,6 +196,17 @@ static Symbol *parse_commented(Parser *parser)
     return declared.symbol;
 }
 
+static void parse_target(Parser *parser)
+{
+    const Target *target = &targets[TARGET_X86_64];
+    for (int i = 0; i < TARGET_COUNT; i++)
+        if (take_word(parser, targets[i].name))
+            target = &targets[i];
+    if (sees(parser, TK_NAME))
+        fail(parser, parser->in.at, "this file is for a target that this c2m does not know", NULL);
+    parser->file->target = current_target = target;
+}
+
 static void parse_version(Parser *parser)
 {
     MsvlFile *file = parser->file;
@@ -214,6 +225,7 @@ static void parse_version(Parser *parser)
         file->dialect = DIALECT_PAPER;
     else if (!take_word(parser, "mc"))
         fail_expecting(parser, "'mc' or 'paper'", NULL);
+    parse_target(parser);
     parser->in.result_word = file->dialect == DIALECT_PAPER ? intern("RVal") : result_name();
 }
 

@@ -42,6 +42,8 @@ static TypeKind parse_integer_kind(Parser *parser)
     bool is_signed = take(parser, KW_SIGNED), is_unsigned = !is_signed && take(parser, KW_UNSIGNED);
     if (take(parser, KW_CHAR))
         return is_signed ? TY_SCHAR : is_unsigned ? TY_UCHAR : TY_CHAR;
+    if (sees(parser, KW_INT128) && !current_target->has_int128)
+        report_error(place_at(parser, parser->in.at), "%s has no '__int128'", current_target->name);
     if (take(parser, KW_INT128))
         return TY_INT128 + is_unsigned;
     TypeKind kind = TY_INT;

@@ -19,11 +19,21 @@ static void add_text(Reading *reading, Text text, const char *failure)
     PUSH(&permanent, reading->texts, text);
 }
 
+const Target *asked_target(const ReadOptions *options)
+{
+    for (int i = 0; i < TARGET_COUNT && options->machine.count; i++)
+        if (LAST(options->machine) == intern(targets[i].flag))
+            return &targets[i];
+    return NULL;
+}
+
 static int parse_and_check(void *context)
 {
     Reading *reading = context;
     MsvlFile *file = reading->file = NEW(&permanent, MsvlFile);
     file->path = LAST(reading->texts).path;
+    const Target *asked = asked_target(reading->options);
+    file->target = current_target = asked ? asked : &targets[TARGET_X86_64];
     Scopes scopes = {0};
     scope_open(&scopes);
     if (parse_texts(file, reading->texts, &scopes)) {

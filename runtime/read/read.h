@@ -7,8 +7,13 @@
 
 typedef struct ReadOptions {
     Names headers; /* from --header: C headers that declare library functions */
+    Names machine; /* -m32: the target of hand-written files */
 } ReadOptions;
 
+/* The target that the options ask for, or NULL. */
+const Target *asked_target(const ReadOptions *options);
+
+/* Each of these makes the file's target the current one. */
 MsvlFile *read_file(Name path, const ReadOptions *options);
 
 /* Hand-written files that make one program: their statements in this order, in one scope. */

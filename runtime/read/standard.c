@@ -32,7 +32,6 @@
 #define FROM_TEXT(T) "char *, " T " RValue"
 
 const char standard_unit[] =
-    "//@ c2m unit 1 mc\n"
 
     /* stdio.h */
     "//@ library FILE *stdin\n" "//@ library FILE *stdout\n" "//@ library FILE *stderr\n"
@@ -153,6 +152,34 @@ const char standard_unit[] =
     F(_read, "int, void *, unsigned int, " INT) F(_write, "int, void *, unsigned int, " INT)
     F(_lseek, "int, long, int, long RValue") F(itoa, "int, char *, int, " TEXT)
     F(Sleep, "unsigned int")
+    F(_creat, "char *, int, " INT) F(_chmod, "char *, int, " INT) F(_setmode, BINARY("int"))
+    F(_tell, "int, long RValue") F(_filelength, "int, long RValue") F(_eof, UNARY("int"))
+    F(_itoa, "int, char *, int, " TEXT) F(_putenv, "char *, " INT)
+    F(_ltoa, "long, char *, int, " TEXT) F(ltoa, "long, char *, int, " TEXT)
+    F(_ultoa, SIZE ", char *, int, " TEXT) F(ultoa, SIZE ", char *, int, " TEXT)
+    F(_i64toa, "long long, char *, int, " TEXT) F(_ui64toa, "unsigned long long, char *, int, " TEXT)
+    F(_rotl, WITH_INT("unsigned int")) F(_rotr, WITH_INT("unsigned int"))
+    F(_strlwr, "char *, " TEXT) F(_strupr, "char *, " TEXT) F(_strrev, "char *, " TEXT)
+    F(strlwr, "char *, " TEXT) F(strupr, "char *, " TEXT) F(strrev, "char *, " TEXT)
+    F(_strset, "char *, int, " TEXT) F(_strnset, "char *, int, " SIZE ", " TEXT)
+    F(_memicmp, "void *, void *, " SIZE ", " INT)
+
+    /* Windows; the C library has these under other names */
+    LINKED(_strdup, strdup, "char *, " TEXT)
+    LINKED(_stricmp, strcasecmp, "char *, char *, " INT)
+    LINKED(_strcmpi, strcasecmp, "char *, char *, " INT)
+    LINKED(stricmp, strcasecmp, "char *, char *, " INT)
+    LINKED(_strnicmp, strncasecmp, "char *, char *, " SIZE ", " INT)
+    LINKED(strnicmp, strncasecmp, "char *, char *, " SIZE ", " INT)
+    LINKED(_memccpy, memccpy, "void *, void *, int, " SIZE ", " MEMORY)
+    LINKED(_swab, swab, "char *, char *, long")
+    LINKED(_atoi64, atoll, FROM_TEXT("long long"))
+    LINKED(_strtoi64, strtoll, "char *, char **, int, long long RValue")
+    LINKED(_strtoui64, strtoull, "char *, char **, int, unsigned long long RValue")
+    LINKED(_access, access, "char *, int, " INT) LINKED(_isatty, isatty, UNARY("int"))
+    LINKED(_dup, dup, UNARY("int")) LINKED(_commit, fsync, UNARY("int"))
+    LINKED(_chsize, ftruncate, "int, long, " INT) LINKED(_getpid, getpid, INT)
+    LINKED(_fileno, fileno, "FILE *, " INT) LINKED(_fdopen, fdopen, "int, char *, FILE *RValue")
 
     "struct div_t { int quot, rem };"
     "struct ldiv_t { long quot, rem };"

@@ -2,6 +2,7 @@
    links them. Whatever the cache holds is not made again. */
 #include "toolchain/toolchain.h"
 
+#include "analyse/library.h"
 #include "link/archive.h"
 #include "link/link-options.h"
 #include "source/diagnostic.h"
@@ -48,10 +49,11 @@ static Key key_add_words(Key key, Names words)
     return key;
 }
 
-/* All that every object depends on: the compiler, as PATH finds it, and the library's text. */
+/* All that every object depends on: the compiler, as PATH finds it, the target, and the library's
+ * text. */
 static Key common_key(Name compiler)
 {
-    Key key = key_add_text(0, compiler);
+    Key key = key_add_text(key_add_text(0, compiler), current_target->name);
     Names folders = path_list(strchr(compiler, '/') ? "." : getenv("PATH"));
     FOR_EACH (folder, folders) {
         if (!access(path_join(folder, compiler), X_OK)) {
@@ -102,7 +104,8 @@ static bool write_library(const Build *build)
 static pid_t start_compiler(const Build *build, Names arguments, Name log, Name trace)
 {
     Names command = {0}, settings = {0};
-    ADD_WORDS(&command, build->compiler);
+    ADD_WORDS(&command, build->compiler,
+              target_is_host(current_target) ? NULL : current_target->flag);
     FOR_EACH (argument, arguments)
         PUSH(&permanent, command, argument);
     ADD_WORDS(&settings, "LC_ALL=C", intern_printf("TMPDIR=%s", build->scratch.folder));
@@ -134,6 +137,13 @@ static void show_log(Name log)
     const char *line;
     for (int count = 0; count < MAX_LINES && (line = strsep(&rest, "\n")) && *line; count++)
         report_note(NOWHERE, "%s", line);
+}
+
+static void note_cross_libraries(void)
+{
+    if (!target_is_host(current_target))
+        report_note(NOWHERE, "a program for %s needs the libraries of 'gcc %s' (gcc-multilib)",
+                    current_target->name, current_target->flag);
 }
 
 static Name log_of(const Job *job)
@@ -187,6 +197,7 @@ static bool finish_some_job(Build *build, bool is_quiet)
                              "ran out of memory or space, this is a fault of c2m",
                              build->compiler);
                 show_log(log_of(job));
+                note_cross_libraries();
             }
             return !status;
         }
@@ -293,6 +304,7 @@ static void explain_link_failure(const Build *build, Name log)
     if (error_count() == errors) {
         report_error(NOWHERE, "the program cannot be linked");
         show_log(log);
+        note_cross_libraries();
     }
 }
 
@@ -390,4 +402,32 @@ bool executable_build(Executable *executable, CProgram code)
 void executable_release(Executable *executable)
 {
     scratch_close(&executable->scratch);
+}
+
+char **executable_command(Name *path, char **argv)
+{
+    const char *emulator = target_is_host(current_target) ? NULL : getenv("C2M_EMULATOR");
+    Names words = split_words(emulator ? emulator : "");
+    if (!words.count)
+        return argv;
+    if (starts_with(path_base(words.items[0]), "qemu-"))
+        ADD_WORDS(&words, "-0", argv[0]);
+    ADD_WORDS(&words, *path);
+    while (*++argv)
+        ADD_WORDS(&words, *argv);
+    PUSH(&permanent, words, (Name)NULL);
+    *path = words.items[0];
+    return (char **)words.items;
+}
+
+void executable_explain(Name path, int cause)
+{
+    bool needs_emulator = cause == ENOEXEC && !target_is_host(current_target);
+    if (needs_emulator)
+        report_error(NOWHERE,
+                     "this system does not run programs for %1$s; set "
+                     "C2M_EMULATOR=qemu-%1$s",
+                     current_target->name);
+    else
+        report_error(NOWHERE, "cannot run '%s': %s", path, strerror(cause));
 }

@@ -15,4 +15,9 @@ typedef struct Executable {
 bool executable_build(Executable *executable, CProgram code);
 void executable_release(Executable *executable);
 
+/* The arguments that start the program at *path. Where C2M_EMULATOR must run it, *path becomes
+   that command, which is to be found through PATH. */
+char **executable_command(Name *path, char **argv);
+void executable_explain(Name path, int cause); /* why that did not start, given errno */
+
 #endif

@@ -4,6 +4,7 @@ The folder of each case that goes wrong stays under BUILD/corpus, with the comma
 The status is 1 if there is such a case.
 """
 import argparse
+import dataclasses
 import functools
 import json
 import multiprocessing
@@ -31,6 +32,8 @@ def parse_arguments() -> argparse.Namespace:
     add("suites", nargs="*", metavar="SUITE[/GLOB]",
         help=f"{', '.join(SUITES)} (default: all), or some of its cases, as in 'execute/pr2*'")
     add("-O", dest="level", choices=["0", "2"], help="only the cases at this level")
+    add("-m32", dest="machine", action="store_const", const="-m32", default="",
+        help="compile for i386, and run with C2M_EMULATOR if that is set")
     add("--range", type=parse_range, metavar="A:B", help="only each suite's Ath to Bth name")
     add("--sample", type=int, metavar="N", help="only N evenly spread cases of each suite")
     add("--failed", action="store_true", help="only the cases that last went wrong")
@@ -80,6 +83,9 @@ def select(pattern: str, arguments: argparse.Namespace, last: dict[str, Verdict]
                     or arguments.rejected and outcome == Outcome.REJECTED)
 
     cases = matching(pattern)
+    if arguments.machine:  # a case without a level is a script, which chooses its own flags
+        cases = [dataclasses.replace(case, machine=arguments.machine)
+                 for case in cases if case.level]
     if arguments.range:
         names = set(list(dict.fromkeys(case.name for case in cases))[arguments.range])
         cases = [case for case in cases if case.name in names]

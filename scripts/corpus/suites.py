@@ -23,9 +23,13 @@ class Case:
     suite: str
     name: str
     level: str = ""
+    machine: str = ""  # "-m32" for i386
 
     def __str__(self) -> str:
-        return f"{self.suite}/{self.name}{self.level}"
+        return f"{self.suite}/{self.name}{self.level}{self.machine}"
+
+    def flags(self, *others: str) -> list[str]:
+        return [*others, self.machine] if self.machine else [*others]
 
     def build_flags(self, optimise: bool) -> list[str]:
         return [] if optimise or zlib.crc32(str(self).encode()) % OPTIMISED_SHARE == 0 else ["-O0"]
@@ -54,7 +58,8 @@ def old_style_flags() -> list[str]:
 def torture_test(case: Case) -> tuple[Path, list[str]]:
     source = unpacked("torture") / case.suite / f"{case.name}.c"
     # The level comes last, so that it is the one in the table whatever the test asks for.
-    return source, ["-w", *old_style_flags(), *dejagnu.options(source), case.level]
+    return source, case.flags("-w", *old_style_flags(), *dejagnu.options(source, case.machine),
+                              case.level)
 
 
 def judge_execute(case: Case, work: Path, optimise: bool) -> Verdict:
@@ -81,18 +86,18 @@ def csmith_program(seed: str, work: Path) -> Path:
 def judge_csmith(case: Case, work: Path, optimise: bool) -> Verdict:
     # These programs have no undefined behaviour, so the cheapest native build is the judge.
     source = csmith_program(case.name, work)
-    expected = trial.native(source, CSMITH_FLAGS, work, seconds=1)
-    return trial.compare(source, [*CSMITH_FLAGS, case.level], work, expected,
+    expected = trial.native(source, case.flags(*CSMITH_FLAGS), work, seconds=1)
+    return trial.compare(source, case.flags(*CSMITH_FLAGS, case.level), work, expected,
                          case.build_flags(optimise), seconds=20)
 
 
 def judge_jumps(case: Case, work: Path, optimise: bool) -> Verdict:
     source = write(work / "jumps.c", jumps.program(int(case.name)))
-    expected = trial.native(source, ["-w"], work, seconds=5)
+    expected = trial.native(source, case.flags("-w"), work, seconds=5)
     if expected is None:
         return Outcome.FAILED, "the generator wrote a program that does not build or end"
-    return trial.compare(source, ["-w", case.level], work, expected, case.build_flags(optimise),
-                         seconds=10)
+    return trial.compare(source, case.flags("-w", case.level), work, expected,
+                         case.build_flags(optimise), seconds=10)
 
 
 def whole(suite: str) -> list[Case]:

@@ -91,11 +91,16 @@ def build_natively(source: Path, flags: Sequence[str], work: Path) -> bool:
     return execute(work, "gcc", command, COMPILE_SECONDS).status == 0
 
 
+def starting(program: str, flags: Sequence[str]) -> list[str]:
+    return [*(os.environ.get("C2M_EMULATOR", "").split() if "-m32" in flags else []), program]
+
+
 def output_varies(source: Path, flags: Sequence[str], work: Path, seconds: int) -> bool:
     """Whether two native runs print different things, such as addresses."""
     if not build_natively(source, flags, work):
         return False
-    first, second = (execute(work, "native", ["./native"], seconds) for _ in range(2))
+    first, second = (execute(work, "native", starting("./native", flags), seconds)
+                     for _ in range(2))
     return first.output != second.output
 
 
@@ -105,7 +110,7 @@ def native(source: Path, flags: Sequence[str], work: Path, seconds: int) -> Endi
     cached = CACHE / "native" / f"{key.hexdigest()[:32]}.json"
     if not cached.exists():
         is_built = build_natively(source, flags, work)
-        ending = execute(work, "native", ["./native"], seconds) if is_built else None
+        ending = execute(work, "native", starting("./native", flags), seconds) if is_built else None
         ended = ending and ending.status >= 0 and [ending.status, ending.output]
         store(cached, json.dumps(ended or None))
     known = json.loads(cached.read_text())
@@ -147,7 +152,7 @@ def compare(source: Path, flags: Sequence[str], work: Path, expected: Ending | N
         if built.status == 2 and reason and re.search("rejected|not Xd-C", built.first_error()):
             return linted((Outcome.REJECTED, reason), source, flags, work)
         return Outcome.FAILED, f"build: {built.first_error()}"
-    ending = execute(work, "translated", ["./translated"], seconds)
+    ending = execute(work, "translated", starting("./translated", flags), seconds)
     if ending.status != expected.status:
         return Outcome.WRONG, f"{ending.how()}, natively {expected.how()}"
     if ending.output != expected.output and not output_varies(source, flags, work, seconds):

@@ -137,5 +137,5 @@ def test_strict_reads_the_source_of_a_precompiled_header():
 
 def test_another_target_is_rejected():
     write(Path("main.c"), "int main(void) { return sizeof(long); }\n")
-    assert "not Xd-C" in gcc("-m32", "-S", "main.c", out="msvl").stderr
+    assert "not Xd-C" in gcc("-mx32", "-S", "main.c", out="msvl").stderr
     c2m("link", "msvl", "-o", "program.m", status=2)

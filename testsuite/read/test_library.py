@@ -4,7 +4,7 @@ import re
 from harness import CC, ROOT, c2m, run, translate, write
 
 STANDARD_HEADERS = "stdio stdlib string strings ctype math time locale signal unistd".split()
-NOT_IN_GLIBC_HEADERS = set("_open _close _unlink _read _write _lseek itoa Sleep gets".split())
+NOT_IN_GLIBC_HEADERS = r"_(?![eE]xit).*|[iul]+toa|str(lwr|upr|rev|n?icmp)|Sleep|gets"
 RETURN_STRUCTS = {"div", "ldiv", "lldiv"}  # which a unit writes with a `result` parameter
 
 
@@ -23,7 +23,8 @@ def test_standard_prototypes_are_those_of_the_c_library(tmp_path):
         int main(void) { return __builtin_puts(standard_unit) < 0; }""")
     run(CC, f"-I{ROOT}/passes", f"-I{ROOT}/runtime", show, "-o", tmp_path / "show")
     ours = prototypes(run(tmp_path / "show").stdout)
-    ours = {name: ours[name] for name in ours.keys() - NOT_IN_GLIBC_HEADERS - RETURN_STRUCTS}
+    ours = {name: ours[name] for name in ours.keys() - RETURN_STRUCTS
+            if not re.fullmatch(NOT_IN_GLIBC_HEADERS, name)}
     assert len(ours) > 300
     probe = write(tmp_path / "all.c", "".join(f"#include <{h}.h>\n" for h in STANDARD_HEADERS)
                   + "void *all[] = {" + ",".join(ours) + "};")
