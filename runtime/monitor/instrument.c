@@ -292,8 +292,10 @@ static void write_entry_events(Instrumenter *self, Buffer *out, const Scope *sco
     self->awaiting = named & first_store_readers(self);
     write_event(out, caller, "c2m_count", named & ~self->awaiting, scope->calls, "C2M_COMPLETE");
     write_event(out, caller, "c2m_count", self->awaiting, scope->calls, "C2M_BEFORE_STORE");
-    write_event(out, caller, "c2m_count", (scope->calls.seen_by | scope_readers(scope)) & ~named,
-                scope->calls, "C2M_OPEN");
+    write_event(out, caller, "c2m_count", scope->calls.seen_by & ~named, scope->calls, "C2M_OPEN");
+    if (scope_readers(scope) & ~scope->calls.seen_by)
+        buffer_printf(out, "C2M_CHANGED(%s, " MASK ");\n", caller,
+                      scope_readers(scope) & ~scope->calls.seen_by);
 }
 
 static bool find_resumption(MsvlExpr *expr, void *found)

@@ -109,6 +109,7 @@ RESOURCES = r"""
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <fcntl.h>
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -144,6 +145,10 @@ static void correct(void)
     wait(NULL);
     fclose(stream);
     closedir(opendir("/"));
+    void *tree = NULL;
+    tsearch(strdup("key"), &tree, (int (*)(const void *, const void *))strcmp);
+    tdestroy(tree, free);
+    close(63);
     free(line), free(text), free(NULL), free(realpath("/", NULL));
 }
 
@@ -227,3 +232,22 @@ def test_a_function_of_a_header_is_one_function(tmp_path):
     report = verify(program, "alw(calls(halve) -> halve::n >= 0) and som(halve::m == 4)", "-O0")
     assert (report["verdict"], report["step"]["file"][-3:], report["step"]["line"]) == (
         "violated", "b.c", 2)
+
+
+def test_a_value_that_stays_counts_in_each_state(tmp_path):
+    program = translated(tmp_path, stays="""int owner, n;
+        int main(void) {
+            for (int i = 1; i < 9; i++) { owner = i; owner = 0; n++; n++; }
+            owner = 99;
+            while (n < 100) n++;
+        }""")
+    formula = "forall x: sample(owner == x && x != 0, !(len(3); true))"
+    assert verify(program, formula, "-O0")["values"] == {"x": "99"}
+
+
+def test_a_call_that_no_atom_names_adds_no_state(tmp_path):
+    program = translated(tmp_path, nested="""void inner(void) {}
+        void outer(int n) { inner(); }
+        int main(void) { outer(1); }""")
+    formula = "alw(alive(outer::n) -> (calls(inner) or !som(calls(inner))))"
+    assert verify(program, formula, "-O0")["verdict"] == "holds"

@@ -201,3 +201,47 @@ def test_both_sides_of_a_fork_are_watched(tmp_path):
     assert parent["step"]["line"] == line_of(FORKS, "/* parent */")
     assert child["step"]["line"] == line_of(FORKS, "/* child */") and "child" in child["message"]
     assert end["verdict"] == "holds" and "child process" in report["warnings"][0]["message"]
+
+
+CORNERS = r"""
+#define _GNU_SOURCE
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+static pthread_mutex_t a = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP, b = PTHREAD_MUTEX_INITIALIZER;
+static void tick(int signal) {}
+static int nest(int n)
+{
+    pthread_mutex_t *mutex = n == 10 ? &b : &a;
+    pthread_mutex_lock(mutex);
+    n = n ? nest(n - 1) : 0;
+    pthread_mutex_unlock(mutex);
+    return n;
+}
+static long descend(long n) { return n ? descend(n - 1) + 1 : 0; }
+static void *work(void *depth) { return (void *)descend((long)depth); }
+int main(void)
+{
+    pthread_t thread;
+    pthread_attr_t large;
+    sem_t never;
+    nest(20);
+    pthread_attr_init(&large), pthread_attr_setstacksize(&large, 1 << 29);
+    pthread_create(&thread, &large, work, (void *)3000000), pthread_join(thread, NULL);
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = tick}, NULL);
+    ualarm(500, 500);
+    for (int i = 0; i < 200; i++)
+        pthread_create(&thread, NULL, work, NULL), pthread_join(thread, NULL);
+    sem_init(&never, 0, 0);
+    return !(sem_wait(&never) && errno == EINTR);
+}
+"""
+
+
+def test_recursive_locks_deep_stacks_and_signals(tmp_path):
+    done = c2m("verify", translated(tmp_path, corners=CORNERS), "--check", "locks", "--json",
+               "--timeout", "60")
+    assert json.loads(done.stderr)["exit_status"] == 0

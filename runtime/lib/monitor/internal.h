@@ -50,7 +50,7 @@ void c2m_set_alarm(uint64_t count);
 void c2m_renew_marks(void);
 
 /* stack.c */
-bool c2m_open_stack(void); /* of this thread */
+bool c2m_open_stack(size_t native_bytes); /* of this thread; 0 for the default size */
 void c2m_close_stack(void);
 unsigned *c2m_stack_base(bool is_for_handler); /* NULL if the thread has none */
 bool c2m_is_on_stack(const unsigned *top);
@@ -59,12 +59,16 @@ uint32_t c2m_intern_backtrace(const Backtrace *backtrace); /* all but its state 
 void c2m_recall_backtrace(Backtrace *into, uint32_t number);
 void c2m_on_own_stack(void (*function)(void *), void *argument);
 
+/* quarantine.c */
+__attribute__((weak)) void c2m_recycle_all(void);
+
 /* memory.c */
 void c2m_limit_marks(void);
 
 /* signals.c. A signal that arrives while the monitor is busy waits until it is done. */
 extern __thread volatile int c2m_busy;
 extern __thread volatile uint64_t c2m_deferred;
+extern __thread volatile bool c2m_was_interrupted; /* by a handler that does not restart calls */
 extern bool c2m_has_handlers;
 void c2m_catch_signals(void);
 void c2m_release_deferred(void);

@@ -105,6 +105,8 @@ static bool take_monitor(void)
 
 void c2m_exiting(void)
 {
+    if (c2m_recycle_all)
+        c2m_recycle_all();
     if (!take_monitor())
         return;
     /* No step has followed the return of an exit handler, so its last state is still to come. */
@@ -156,7 +158,7 @@ static void leave_unwatched(void)
 {
     c2m_stop_following(ENDING_THREAD, NULL);
     c2m_hidden++;
-    if (!c2m_open_stack())
+    if (!c2m_open_stack(0))
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
     c2m_saved_top = c2m_stack_base(false);
 }
@@ -216,7 +218,7 @@ __attribute__((constructor(101))) static void start(void)
     if (!c2m_connect())
         _exit(2);
     c2m_followed = c2m_settings.properties & (UINT64_MAX >> (64 - c2m_plan.property_count));
-    if (!is_same_process || !c2m_outcomes || !(c2m_stack_base(false) || c2m_open_stack()) ||
+    if (!is_same_process || !c2m_outcomes || !(c2m_stack_base(false) || c2m_open_stack(0)) ||
         !c2m_start_monitors())
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
     madvise(is_same_process, 1, MADV_WIPEONFORK);

@@ -585,6 +585,8 @@ static void tell(Objects *self, Index index, Note note, Observation observation)
 {
     const c2m_Reading *reading = observation.reading;
     const Instance *instance = INSTANCE(index);
+    if (!index) /* the pool is full */
+        return;
     note.event = reading->raised_count ? reading->raised[reading->raised_count - 1] : 0;
     if (!note.event && instance->last && NOTE(instance->last)->atoms == note.atoms)
         return;
@@ -784,6 +786,7 @@ Effect c2m_objects_step(Objects *self, Observation observation)
     self->round++;
     if (self->is_at_rest && common == self->common && try_shortcuts(self, observation))
         return (Effect){.failure = self->is_full ? ENDING_TOO_MANY_OBJECTS : ENDING_NONE,
+                        .has_moved = observation.reading->match_count != 0,
                         .is_at_rest = true};
     self->touched.count = 1;
     if (observation.reading->match_count && !split_off_matches(self, observation.reading))

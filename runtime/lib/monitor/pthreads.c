@@ -5,10 +5,10 @@
 
 #include <errno.h>
 #include <semaphore.h>
-#include <string.h>
 
 __thread void *c2m_held[C2M_HELD];
 __thread unsigned c2m_held_count;
+static __thread unsigned held_depths[C2M_HELD]; /* of recursive mutexes, beyond the first */
 
 /* glibc keeps these attributes in fields of its public types. */
 enum { MUTEX_IS_SHARED = 128, CONDITION_IS_SHARED = 1, CONDITION_IS_MONOTONIC = 2 };
@@ -58,20 +58,30 @@ static int note_held(void *mutex, int error)
 {
     if (!c2m_plan.counts_locks || (error && error != EOWNERDEAD))
         return error;
-    if (c2m_held_count == C2M_HELD)
-        c2m_stop_following(ENDING_TOO_MANY_LOCKS, NULL);
-    else
+    unsigned i = 0;
+    while (i < c2m_held_count && c2m_held[i] != mutex)
+        i++;
+    if (i < c2m_held_count)
+        held_depths[i]++;
+    else if (i < C2M_HELD)
         c2m_held[c2m_held_count++] = mutex;
+    else
+        c2m_stop_following(ENDING_TOO_MANY_LOCKS, NULL);
     return error;
 }
 
 static void note_released(void *mutex)
 {
-    for (unsigned i = c2m_held_count; i-- > 0;) {
-        if (c2m_held[i] == mutex) {
-            memmove(&c2m_held[i], &c2m_held[i + 1], (--c2m_held_count - i) * sizeof *c2m_held);
+    for (unsigned i = 0; i < c2m_held_count; i++) {
+        if (c2m_held[i] != mutex)
+            continue;
+        if (held_depths[i]) {
+            held_depths[i]--;
             return;
         }
+        c2m_held[i] = c2m_held[--c2m_held_count];
+        held_depths[i] = held_depths[c2m_held_count];
+        held_depths[c2m_held_count] = 0;
     }
 }
 
@@ -169,13 +179,16 @@ int c2m_own_pthread_rwlock_unlock(pthread_rwlock_t *lock)
 static int attempt_semaphore(void *semaphore)
 {
     pthread_testcancel();
-    return sem_trywait(semaphore) == 0 ? 0 : errno == EAGAIN ? EBUSY : errno;
+    if (sem_trywait(semaphore) == 0)
+        return 0;
+    return errno != EAGAIN ? errno : c2m_was_interrupted ? EINTR : EBUSY;
 }
 
 int c2m_own_sem_timedwait(sem_t *semaphore, const struct timespec *deadline)
 {
     IN_TURN;
     int saved = errno;
+    c2m_was_interrupted = false;
     Wait wait = {semaphore, deadline, CLOCK_REALTIME,
                  .is_external = c2m_plan.may_share || c2m_has_handlers};
     int error = acquire(attempt_semaphore, wait);

@@ -34,7 +34,7 @@ int c2m_is_freed(const void *block)
     return entry != NULL;
 }
 
-static void recycle_oldest(void)
+static void *recycle_oldest(void)
 {
     Waiting *oldest = &waiting[first], **link = bucket_of(oldest->block);
     while (*link != oldest)
@@ -45,12 +45,21 @@ static void recycle_oldest(void)
     first = (first + 1) % MOST_BLOCKS;
     count--;
     c2m_event(c2m_saved_top, 0, c2m_saved_count, c2m_plan.recycling, C2M_RECYCLING, C2M_COMPLETE);
-    free(c2m_recycled);
+    return c2m_recycled;
 }
 
 static bool is_watched(void)
 {
     return c2m_followed & c2m_plan.recycling && !c2m_hidden && c2m_stack_base(false);
+}
+
+/* A library that calls `free` through a pointer raises no other event. */
+void c2m_recycle_all(void)
+{
+    if (c2m_claim_turn && is_watched())
+        c2m_claim_turn();
+    while (count && is_watched())
+        recycle_oldest();
 }
 
 void c2m_own_free(void *block)
@@ -62,7 +71,7 @@ void c2m_own_free(void *block)
     bool has_claimed = c2m_claim_turn && c2m_claim_turn();
     size_t size = malloc_usable_size(block);
     while (count == MOST_BLOCKS || (count && bytes + size > MOST_BYTES))
-        recycle_oldest();
+        free(recycle_oldest());
     Waiting *entry = &waiting[(first + count++) % MOST_BLOCKS];
     *entry = (Waiting){block, size, *bucket_of(block)};
     *bucket_of(block) = entry;

@@ -11,6 +11,7 @@
 
 __thread volatile int c2m_busy;
 __thread volatile uint64_t c2m_deferred;
+__thread volatile bool c2m_was_interrupted;
 bool c2m_has_handlers;
 
 static struct sigaction programs[NSIG];
@@ -108,6 +109,7 @@ static void catch (int signal, siginfo_t *information, void *context)
     else
         action.sa_handler(signal);
     c2m_saved_top = saved_top;
+    c2m_was_interrupted |= !(action.sa_flags & SA_RESTART);
 }
 
 static int install(int signal, const struct sigaction *wanted)

@@ -27,10 +27,11 @@ static size_t mapped_bytes(size_t for_calls)
 }
 
 /* An entry takes 4 bytes and a native frame at least 16, so the native stack overflows first. */
-bool c2m_open_stack(void)
+bool c2m_open_stack(size_t native_bytes)
 {
-    struct rlimit limit = {0};
-    getrlimit(RLIMIT_STACK, &limit);
+    struct rlimit limit = {.rlim_cur = native_bytes};
+    if (!native_bytes)
+        getrlimit(RLIMIT_STACK, &limit);
     size_t size = limit.rlim_cur < MOST_BYTES ? (size_t)limit.rlim_cur & -4096UL : MOST_BYTES;
     size = size > LEAST_BYTES ? size : LEAST_BYTES;
     own_stack = own_stack ? own_stack : c2m_reserve(OWN_STACK_BYTES);

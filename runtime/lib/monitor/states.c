@@ -255,6 +255,7 @@ static inline bool open_call(void)
 {
     if (c2m_hidden || c2m_busy || !monitors)
         return false;
+    (void)((volatile char *)__builtin_frame_address(0))[-3072]; /* a full stack faults here */
     enter_monitor();
     notice_fork();
     return true;

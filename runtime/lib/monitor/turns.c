@@ -9,6 +9,7 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <sched.h>
+#include <signal.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -38,6 +39,8 @@ struct Thread {
     int farewells;
     void *(*function)(void *);
     void *argument;
+    size_t stack_bytes;
+    sigset_t mask; /* of its creator */
 };
 
 static __thread Thread *self;
@@ -162,15 +165,15 @@ static uint64_t steps_of_turn(void)
 /* The new thread's first state is one of its own, since `thread()` and the locals differ in it. */
 static void begin_turn(void)
 {
-    static const Thread *previous;
+    static unsigned previous;
     self->has_turn = true;
     c2m_spins = SPINS_PER_TURN;
-    if (previous != self && previous) {
+    if (previous != self->number) {
         c2m_saved_count++;
         c2m_epoch++;
         c2m_changed(c2m_saved_top, 0, c2m_saved_count, UINT64_MAX);
     }
-    previous = self;
+    previous = self->number;
     c2m_turn_ends = c2m_saved_count + steps_of_turn();
     c2m_set_alarm(c2m_saved_count);
 }
@@ -240,6 +243,14 @@ static void remove_thread(Thread *thread)
     thread_count--;
 }
 
+/* A handler must not run in a thread that has no place in the ring. */
+static void block_signals(sigset_t *before)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, before);
+}
+
 /* It asks to be called again, so that the program's own destructors come first. */
 static void end_thread(void *thread)
 {
@@ -248,8 +259,11 @@ static void end_thread(void *thread)
         return;
     }
     c2m_claim_turn();
-    if (thread_count == 1) /* it goes on to run the exit handlers */
+    if (thread_count == 1) { /* the exit handlers run in it, or in one that has just left */
+        c2m_lend_turn(false);
         return;
+    }
+    block_signals(NULL);
     end_states();
     c2m_unblock(self, true);
     lock();
@@ -267,7 +281,7 @@ static void adopt(Thread *thread)
     self->id = pthread_self();
     c2m_thread_number = self->number;
     pthread_setspecific(key, self);
-    if (!c2m_stack_base(false) && !c2m_open_stack())
+    if (!c2m_stack_base(false) && !c2m_open_stack(self->stack_bytes))
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
     c2m_saved_top = c2m_stack_base(false);
 }
@@ -414,6 +428,7 @@ static void *run_thread(void *thread)
     lock();
     adopt(thread);
     await_turn();
+    pthread_sigmask(SIG_SETMASK, &self->mask, NULL);
     c2m_lend_turn(false);
     return self->function(self->argument);
 }
@@ -425,8 +440,12 @@ int c2m_start_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*fu
     Thread *thread = add_thread(READY);
     thread->function = function;
     thread->argument = argument;
+    if (attributes)
+        pthread_attr_getstacksize(attributes, &thread->stack_bytes);
     unlock();
+    block_signals(&thread->mask);
     int error = pthread_create(id, attributes, run_thread, thread);
+    pthread_sigmask(SIG_SETMASK, &thread->mask, NULL);
     lock();
     if (error) {
         remove_thread(thread);
