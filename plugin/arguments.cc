@@ -89,11 +89,31 @@ static const Argument *find_argument(const char *name)
     return NULL;
 }
 
+/* Whether the text is the plugin's name, alone or followed by `separator`. */
+static bool names_plugin(const char *text, const plugin_name_args *plugin, char separator)
+{
+    size_t length = strlen(plugin->base_name);
+    return strncmp(text, plugin->base_name, length) == 0 &&
+           (!text[length] || text[length] == separator);
+}
+
+/* GCC cuts a value short by one character for each `=` in it, so it is taken from the flag. */
+static const char *whole_value(const plugin_name_args *plugin, int position)
+{
+    for (unsigned i = 0; i < save_decoded_options_count; i++) {
+        const cl_decoded_option *flag = &save_decoded_options[i];
+        if (flag->opt_index == OPT_fplugin_arg_ && names_plugin(flag->arg, plugin, '-') &&
+            position-- == 0 && strchr(flag->arg, '='))
+            return strchr(flag->arg, '=') + 1;
+    }
+    return NULL;
+}
+
 Arguments arguments_read(const plugin_name_args *plugin)
 {
     Arguments arguments = {};
     for (int i = 0; i < plugin->argc; i++) {
-        const char *name = plugin->argv[i].key, *value = plugin->argv[i].value;
+        const char *name = plugin->argv[i].key, *value = whole_value(plugin, i);
         const Argument *argument = find_argument(name);
         if (!argument)
             error("unknown argument %<-fplugin-arg-c2m-%s%>; %<-fplugin-arg-c2m-help%> lists them",
@@ -108,14 +128,6 @@ Arguments arguments_read(const plugin_name_args *plugin)
     if (!arguments.out && !arguments.embed)
         arguments.out = ".";
     return arguments;
-}
-
-/* Whether the text is the plugin's name, alone or followed by `separator`. */
-static bool names_plugin(const char *text, const plugin_name_args *plugin, char separator)
-{
-    size_t length = strlen(plugin->base_name);
-    return strncmp(text, plugin->base_name, length) == 0 &&
-           (!text[length] || text[length] == separator);
 }
 
 static bool is_own_flag(const cl_decoded_option *flag, const plugin_name_args *plugin)

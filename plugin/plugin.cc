@@ -306,11 +306,11 @@ EXPORTED int plugin_init(plugin_name_args *plugin_info, plugin_gcc_version *vers
                                        "Translates C to MSVL. See -fplugin-arg-c2m-help."};
     plugin_name = plugin_info->base_name;
     register_callback(plugin_name, PLUGIN_INFO, NULL, &about);
+    if (is_language_c()) {
+        arguments = arguments_read(plugin_info);
+        parse_with_front_end = lang_hooks.parse_file;
+        lang_hooks.parse_file = on_parse_file;
+    }
     arguments_conceal(plugin_info);
-    if (!is_language_c())
-        return 0;
-    arguments = arguments_read(plugin_info);
-    parse_with_front_end = lang_hooks.parse_file;
-    lang_hooks.parse_file = on_parse_file;
     return 0;
 }

@@ -35,6 +35,11 @@ def test_help_lists_the_arguments_and_passes_that_work():
         assert "main" in gcc("-S", "fine.c", out="msvl", plugin=[f"dump={name}"]).stderr
 
 
+def test_a_folder_may_have_equals_signs_in_its_name(tmp_path):
+    gcc("-c", "fine.c", out="arch=x86=new", plugin=["strict", "dialect=mc"])
+    assert (tmp_path / "arch=x86=new/fine.m").exists()
+
+
 def test_without_out(tmp_path):
     run(CC, f"-fplugin={PLUGIN}", "-fplugin-arg-c2m-embed", "-c", "fine.c")
     assert not list(tmp_path.rglob("*.m"))
