@@ -149,6 +149,9 @@ static void correct(void)
     tsearch(strdup("key"), &tree, (int (*)(const void *, const void *))strcmp);
     tdestroy(tree, free);
     close(63);
+    stream = fopen("/dev/null", "w");
+    dup2(1, fileno(stream));
+    fclose(stream);
     free(line), free(text), free(NULL), free(realpath("/", NULL));
 }
 
@@ -167,6 +170,7 @@ int main(int argc, char **argv)
     if (is("stream-use")) fflush(file);
     if (!is("descriptor-leak")) close(fd);
     if (is("double-close")) close(fd);
+    if (is("copy-leak")) dup2(1, 40);
     return 0;
 }
 """
@@ -190,9 +194,9 @@ def test_a_correct_program_gets_no_alarm(resources):
 
 @pytest.mark.parametrize("fault, name, place", [
     ("double-free", "heap", '"double-free"'), ("use-after-free", "heap", '"use-after-free"'),
-    ("leak", "heap", "return malloc"), ("stream-leak", "files", "= fopen"),
+    ("leak", "heap", "return malloc"), ("stream-leak", "files", "file = fopen"),
     ("stream-use", "files", '"stream-use"'), ("descriptor-leak", "descriptors", "= open("),
-    ("double-close", "descriptors", '"double-close"'),
+    ("double-close", "descriptors", '"double-close"'), ("copy-leak", "descriptors", '"copy-leak"'),
 ])
 def test_a_fault_is_found_at_its_line(resources, fault, name, place):
     report = json.loads(check(resources, fault, "--json").splitlines()[-1])
