@@ -12,8 +12,8 @@
 static int run_command(void *context)
 {
     const Options *options = context;
-    const Name outputs[] = {options->output, options->trace, options->json,
-                            options->sarif,  options->html,  options->junit};
+    const Name outputs[] = {options->output, options->trace, options->json, options->sarif,
+                            options->html,   options->junit, options->save};
     if (!outputs_declare(outputs, COUNT_OF(outputs)))
         return STATUS_ERROR;
     file_note_read("/dev/stdin");

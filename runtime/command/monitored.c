@@ -1,6 +1,8 @@
 #include "command/monitored.h"
 
+#include "explore/suspend.h"
 #include "monitor/instrument.h"
+#include "msvl/target.h"
 #include "property/warning.h"
 #include "source/diagnostic.h"
 #include "source/source.h"
@@ -49,7 +51,7 @@ typedef VEC(PropertyText) PropertyTexts;
 
 bool names_properties(const Options *options)
 {
-    return options->property || options->property_file || options->checks.count;
+    return options->property || options->property_files.count || options->checks.count;
 }
 
 static PropertyTexts given_texts(const Options *options)
@@ -58,8 +60,8 @@ static PropertyTexts given_texts(const Options *options)
     Map is_read = {0};
     if (options->property)
         PUSH(&permanent, texts, standing_alone(intern("<command-line>"), options->property));
-    if (options->property_file)
-        PUSH(&permanent, texts, read_property_file(options->property_file));
+    FOR_EACH (path, options->property_files)
+        PUSH(&permanent, texts, read_property_file(path));
     FOR_EACH (check, options->checks) {
         Name path = path_beside_program(intern_printf("%s.pptl", check));
         if (strchr(check, '/') || access(path, F_OK) != 0)
@@ -97,13 +99,22 @@ bool monitored_load(Monitored *monitored, const Options *options)
     LoadRequest request = {0};
     if (error_count())
         return false;
-    if (options->property || options->property_file)
-        PUSH(&permanent, request.properties, texts.items[0].text);
-    const MsvlFile *file = load_program_for(options, request);
-    if (!file)
+    for (int i = 0; i < (options->property != NULL) + options->property_files.count; i++)
+        PUSH(&permanent, request.properties, texts.items[i].text);
+    Alternatives *alternatives = monitored->alternatives;
+    if (alternatives)
+        request.provided = alternatives_provided(alternatives);
+    MsvlFile *file = load_program_for(options, request);
+    if (!file || (alternatives && !alternatives_apply(alternatives, file)))
         return false;
+    if ((alternatives || monitored->is_fuzzed) && !target_is_host(current_target)) {
+        report_error(NOWHERE, "'explore', 'fuzz' and --replay take only programs for x86-64");
+        return false;
+    }
     if (file->property && !request.properties.count)
         PUSH(&permanent, texts, ((PropertyText){file->property_place, file->property}));
+    if (!texts.count && alternatives && alternatives->has_schedules)
+        PUSH(&permanent, texts, standing_alone(intern("<command-line>"), "alw(!crashed())"));
     if (!texts.count) {
         report_error(NOWHERE, "no property: give -e TEXT, -p FILE or --check heap, or start the "
                               "program with a block '</ ... />'");
@@ -123,7 +134,7 @@ bool monitored_load(Monitored *monitored, const Options *options)
     return true;
 }
 
-bool monitored_build(Executable *executable, const Monitored *monitored, const Options *options,
+bool monitored_build(Executable *executable, Monitored *monitored, const Options *options,
                      bool is_standalone)
 {
     Program *program = program_analyse(monitored->sites->file);
@@ -134,8 +145,51 @@ bool monitored_build(Executable *executable, const Monitored *monitored, const O
     FOR_EACH_ITEM (property, GET(monitored->legend, "properties"))
         PUSH(&permanent, request.labels, property_label(property));
     Hooks hooks = instrument(request);
-    return executable_build(
-        executable, compile_program(&(CompileRequest){program, options->optimisation, &hooks}));
+    monitored->may_lack_model = program->may_fail;
+    if (monitored->alternatives)
+        monitored->unsaved = add_suspension(
+            &hooks, (SuspendRequest){program, monitored->footprint, monitored->alternatives});
+    if (monitored->is_fuzzed)
+        ADD_WORDS(&hooks.sources, "fuzzed.c");
+    CProgram code = compile_program(&(CompileRequest){program, options->optimisation, &hooks});
+    for (int i = 0; monitored->is_fuzzed && i < code.files.count; i++)
+        ADD_WORDS(&code.files.items[i].flags, "-fsanitize-coverage=trace-pc");
+    return executable_build(executable, code);
+}
+
+json_t *monitored_run(const Monitored *monitored, const Executable *executable,
+                      const Options *options, const SearchRequest *search)
+{
+    int count = monitored->footprint->properties.count;
+    Exploration *explorations = NEW_ARRAY(&permanent, Exploration, count);
+    const Alternatives *alternatives = search ? search->alternatives : &(Alternatives){0};
+    RunRequest request = {executable->path,
+                          program_arguments(options),
+                          options->timeout,
+                          {options->max_states, options->seed, UINT64_MAX, search != NULL,
+                           alternatives->has_schedules, alternatives->preemptions}};
+    if (!explore(explorations, count, request, monitored->sites, search))
+        return NULL;
+    json_t *verdicts = json_array();
+    for (int i = 0; i < count; i++) {
+        if (explorations[i].run.verdict == VERDICT_NO_MODEL) {
+            report_error(NOWHERE, program_uses(monitored->sites, "__VERIFIER_assume")
+                                      ? "no run meets the program's assumptions"
+                                      : "the program has no model, so there is no run to verify");
+            return NULL;
+        }
+        Evidence evidence = {monitored->legend,
+                             i,
+                             &monitored->sites->by_number,
+                             &explorations[i],
+                             options->timeout,
+                             monitored->sites->has_choices,
+                             search,
+                             alternatives_text(alternatives, monitored->sites)};
+        json_array_append_new(verdicts, verdict_of(&evidence));
+        warn_about_verdict(&evidence);
+    }
+    return report_of(verdicts, monitored->legend);
 }
 
 static bool save(Name path, Buffer *text)

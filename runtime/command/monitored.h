@@ -8,17 +8,27 @@
 
 /* A program with the properties of the command line. */
 typedef struct Monitored {
+    /* Given; all zeros for a plain run. */
+    Alternatives *alternatives;
+    bool is_fuzzed;
+
     const Sites *sites;
     const Footprint *footprint;
     json_t *legend;
+    const char *unsaved; /* as in SearchRequest */
+    bool may_lack_model;
 } Monitored;
 
 bool names_properties(const Options *options);
 
 /* Both give false after reporting errors. A standalone program needs no c2m to run. */
 bool monitored_load(Monitored *monitored, const Options *options);
-bool monitored_build(Executable *executable, const Monitored *monitored, const Options *options,
+bool monitored_build(Executable *executable, Monitored *monitored, const Options *options,
                      bool is_standalone);
+
+/* The report on a run, or on a search if one is asked for. NULL after reporting errors. */
+json_t *monitored_run(const Monitored *monitored, const Executable *executable,
+                      const Options *options, const SearchRequest *search);
 
 /* The program takes the place of c2m, so its streams, status and signals are the user's own. This
    returns only after an error. */

@@ -2,9 +2,11 @@
    never abbreviated, so that a new one cannot break a command line that works. */
 #include "command/options.h"
 
+#include "lib/monitor/log.h"
 #include "source/diagnostic.h"
 #include "support/version.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <stddef.h>
@@ -23,6 +25,10 @@ static const struct {
     [COMMAND_RUN] = {"run", "INPUT... [-- ARGS]", "build and run", command_run},
     [COMMAND_VERIFY] = {"verify", "INPUT... [-e TEXT | -p FILE] [-- ARGS]",
                         "check a temporal property on a run", command_verify},
+    [COMMAND_EXPLORE] = {"explore", "INPUT... [-e TEXT | -p FILE] [-- ARGS]",
+                         "check it on all runs that some choices allow", command_explore},
+    [COMMAND_FUZZ] = {"fuzz", "INPUT... --seeds DIR [-- ARGS with @@]",
+                      "have AFL++ look for an input that breaks it", command_fuzz},
     [COMMAND_LAUNCH] = {"launch", "[-e TEXT | -p FILE] PROGRAM [ARGS]",
                         "run a native program under a property", command_launch},
     [COMMAND_RESULTS] = {"results", "DIR", "sum up the runs of monitored programs",
@@ -41,9 +47,13 @@ enum {
     REPORT = 1 << COMMAND_REPORT,
     LAUNCH = 1 << COMMAND_LAUNCH,
     RESULTS = 1 << COMMAND_RESULTS,
-    RUNNING = RUN | VERIFY,
-    MONITORING = BUILD | VERIFY | LAUNCH,
-    JUDGING = VERIFY | RESULTS,
+    EXPLORE = 1 << COMMAND_EXPLORE,
+    FUZZ = 1 << COMMAND_FUZZ,
+    SEARCHING = EXPLORE | FUZZ,
+    CHOOSING = EXPLORE | VERIFY, /* the latter with --replay */
+    RUNNING = RUN | VERIFY | SEARCHING,
+    MONITORING = BUILD | VERIFY | SEARCHING | LAUNCH,
+    JUDGING = VERIFY | SEARCHING | RESULTS,
     COMPILING = BUILD | RUNNING | LAUNCH,
     LINKING = LINK | COMPILING,
 };
@@ -54,6 +64,8 @@ typedef enum Form {
     COMMAS,   /* likewise, split at commas */
     COUNT,    /* a positive uint64_t */
     NUMBER,   /* any uint64_t */
+    BYTES,    /* a positive uint64_t, from megabytes or with K, M or G */
+    SWITCH,   /* a bool */
     SECONDS,  /* a positive double */
     DIALECT,  /* a Name */
     LEVEL,    /* a Name, attached to the flag */
@@ -86,17 +98,37 @@ static const Option table[] = {
     {"-Wl,", "OPTIONS", LINKING, WORD, FIELD(link_options), "pass OPTIONS to the native linker"},
     {"--header", " FILE.h", LINKING | CHECK | REPORT, LIST, FIELD(read.headers),
      "take library prototypes from a C header"},
+    {"-m32", "", LINKING | CHECK | REPORT, WORD, FIELD(read.machine),
+     "give hand-written files 32-bit pointers and longs"},
     {"--dialect", " NAME", LINK, DIALECT, FIELD(dialect), "spell the output as mc or as paper"},
     {"-O", "LEVEL", COMPILING, LEVEL, FIELD(optimisation), "optimise the native code as gcc does"},
     {"--trace", " FILE", RUN, TEXT, FIELD(trace), "write the states as JSON Lines"},
     {"--watch", " NAMES", RUN, COMMAS, FIELD(watched), "trace only these variables"},
-    {"--max-states", " N", RUNNING, COUNT, FIELD(max_states), "stop after N states"},
-    {"--timeout", " SECONDS", VERIFY, SECONDS, FIELD(timeout), "stop after that time"},
+    {"--max-states", " N", RUN | VERIFY, COUNT, FIELD(max_states), "stop after N states"},
+    {"--timeout", " SECONDS", VERIFY | SEARCHING, SECONDS, FIELD(timeout), "stop after that time"},
     {"-e", " TEXT", MONITORING, TEXT, FIELD(property), "the property"},
-    {"-p", " FILE", MONITORING, TEXT, FIELD(property_file), "read the property from FILE"},
+    {"-p", " FILE", MONITORING, LIST, FIELD(property_files), "read properties from FILE"},
     {"--check", " NAMES", MONITORING, COMMAS, FIELD(checks),
      "ready-made properties: files, descriptors, heap, locks"},
     {"--seed", " N", VERIFY | LAUNCH, NUMBER, FIELD(seed), "vary the schedule of threads"},
+    {"--choose", " F=VALUES", CHOOSING, LIST, FIELD(choose),
+     "calls of F give each of LO..HI or A,B,C"},
+    {"--input-lines", " FILE", CHOOSING, TEXT, FIELD(input_lines),
+     "each line of stdin is any line of FILE"},
+    {"--fail", " NAMES", CHOOSING, COMMAS, FIELD(fail),
+     "calls of these library functions may fail"},
+    {"--schedules", "", CHOOSING, SWITCH, FIELD(has_schedules), "try each interleaving of threads"},
+    {"--preemptions", " N", CHOOSING, NUMBER, FIELD(preemptions),
+     "with up to N preemptions (default 2)"},
+    {"--max-depth", " N", EXPLORE, COUNT, FIELD(max_depth), "follow each run for N choices"},
+    {"--max-memory", " SIZE", EXPLORE, BYTES, FIELD(max_memory),
+     "for states, as in 500M or 4G (default: half of all)"},
+    {"-j", " N", SEARCHING, COUNT, FIELD(jobs), "use N cores"},
+    {"--save", " FILE", SEARCHING, TEXT, FIELD(save),
+     "write the counterexample's choices or input"},
+    {"--replay", " FILE", VERIFY, TEXT, FIELD(replay), "make the choices that explore has saved"},
+    {"--seeds", " DIR", FUZZ, TEXT, FIELD(seeds), "start from the inputs in DIR"},
+    {"--sync", " DIR", FUZZ, TEXT, FIELD(sync), "AFL++'s folder, which other fuzzers may share"},
     {"--units", " DIR", LAUNCH, TEXT, FIELD(units), "take the program's units from DIR"},
     {"--results", " DIR", LAUNCH, TEXT, FIELD(results),
      "leave the result in DIR, as C2M_RESULTS does"},
@@ -142,12 +174,13 @@ static void print_help(FILE *out, Command command)
     fputs("\nOptions:\n", out);
     for (const Option *option = table; option < table + COUNT_OF(table); option++)
         if (is_general || option->commands & 1U << command)
-            fprintf(out, "  %-18s %s\n", intern_printf("%s%s", option->flag, option->value),
+            fprintf(out, "  %-19s %s\n", intern_printf("%s%s", option->flag, option->value),
                     option->help);
-    fputs("  --help             show this text; after a command, only its options\n"
-          "  --version          show the version\n\n"
+    fputs("  --help              show this text; after a command, only its options\n"
+          "  --version           show the version\n\n"
           "The exit status is 2 on any error. Otherwise run gives that of the program, and verify\n"
-          "gives 0 if the property holds, 1 if it is violated and 3 if the run cannot tell.\n",
+          "gives 0 if the property holds, 1 if it is violated and 3 if the run cannot tell. So do\n"
+          "explore and fuzz.\n",
           out);
 }
 
@@ -183,6 +216,19 @@ static bool is_level(const char *level)
     return !level || (strlen(level) == 1 && strchr("0123sg", level[0]));
 }
 
+static bool parse_size(const char *text, uint64_t *bytes)
+{
+    static const char units[] = "KMG";
+    char *end;
+    double size = strtod(text, &end);
+    const char *unit = strchr(units, *end ? toupper((unsigned char)*end++) : 'M');
+    size *= unit ? (double)(1 << 10 * (unit - units + 1)) : 0;
+    if (!(size >= 1 && size < 0x1p63))
+        return false;
+    *bytes = (uint64_t)size;
+    return !*end || equals(end, "B");
+}
+
 /* Returns what was expected, if the value is not that. */
 static const char *store(Options *options, const Option *option, const char *value)
 {
@@ -196,6 +242,11 @@ static const char *store(Options *options, const Option *option, const char *val
         if (*value < '0' || *value > '9' || *end || errno ||
             (option->form == COUNT && !*(uint64_t *)field))
             return option->form == COUNT ? "a whole number above 0" : "a whole number";
+        return NULL;
+    case BYTES:
+        return parse_size(value, field) ? NULL : "a size such as 500M or 4G";
+    case SWITCH:
+        *(bool *)field = true;
         return NULL;
     case SECONDS:
         *(double *)field = strtod(value, &end);
@@ -243,6 +294,7 @@ static void parse_option(Options *options, char ***words)
     if (!value && option->value[0] == ' ' && (*words)[1])
         value = *++*words;
     const char *expected;
+    options->has_preemptions |= option->field == FIELD(preemptions);
     if (!(option->commands & 1U << options->command))
         report_error(NOWHERE, "'%s' does not take %s", command, option->flag);
     else if (!value && option->value[0] == ' ')
@@ -259,14 +311,25 @@ static void check_whole(const Options *options)
     if (!options->inputs.count ||
         ((command == COMMAND_FLAGS || command == COMMAND_RESULTS) && options->inputs.count > 1) ||
         (command == COMMAND_BUILD && !options->output) ||
+        (command == COMMAND_FUZZ && !options->seeds) ||
         (options->arguments.count && !((RUNNING | LAUNCH) & 1U << command)))
         report_error(NOWHERE, "usage: c2m %s %s", commands[command].name,
                      commands[command].operands);
-    if (options->property && options->property_file)
+    if (options->property && options->property_files.count)
         report_error(NOWHERE, "give the property with -e or with -p, not both");
-    if (command == COMMAND_LAUNCH && !options->property && !options->property_file &&
+    if (command == COMMAND_LAUNCH && !options->property && !options->property_files.count &&
         !options->checks.count)
         report_error(NOWHERE, "no property: give -e TEXT, -p FILE or --check NAMES");
+    if (command == COMMAND_VERIFY && !options->replay &&
+        (options->choose.count || options->fail.count || options->input_lines ||
+         options->has_schedules))
+        report_error(NOWHERE, "'verify' makes one run; 'c2m explore' tries all choices");
+    if (options->replay && options->seed)
+        report_error(NOWHERE, "--replay takes the schedule from its file, not from --seed");
+    if (options->has_preemptions && !options->has_schedules)
+        report_error(NOWHERE, "--preemptions needs --schedules");
+    if (options->jobs > MOST_JOBS)
+        report_error(NOWHERE, "-j takes at most %d", MOST_JOBS);
     if (options->watched.count && !options->trace)
         report_error(NOWHERE, "--watch needs --trace");
 }

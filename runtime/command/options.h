@@ -15,6 +15,8 @@ typedef enum Command {
     COMMAND_BUILD,
     COMMAND_RUN,
     COMMAND_VERIFY,
+    COMMAND_EXPLORE,
+    COMMAND_FUZZ,
     COMMAND_LAUNCH,
     COMMAND_RESULTS,
     COMMAND_REPORT,
@@ -39,7 +41,7 @@ typedef struct Options {
     uint64_t max_states;   /* --max-states; 0: no bound */
     double timeout;        /* --timeout, in seconds; 0: no bound */
     Name property;         /* -e */
-    Name property_file;    /* -p */
+    Names property_files;  /* -p */
     Names checks;          /* --check, split at commas */
     uint64_t seed;         /* --seed */
     Name units, results;   /* --units DIR, --results DIR */
@@ -47,7 +49,14 @@ typedef struct Options {
     Name json;             /* that FILE */
     Name sarif, html;      /* --sarif FILE, --html FILE */
     Name junit;            /* --junit FILE */
-    Names arguments;       /* after `--` */
+    Names choose, fail;    /* --choose; --fail, split at commas */
+    Name input_lines;      /* --input-lines */
+    bool has_schedules, has_preemptions;
+    uint64_t preemptions, max_depth, jobs; /* the last two are 0 if not given */
+    uint64_t max_memory;                   /* in bytes; likewise */
+    Name save, replay;                     /* --save FILE, --replay FILE */
+    Name seeds, sync;                      /* --seeds DIR, --sync DIR */
+    Names arguments;                       /* after `--` */
 } Options;
 
 /* False when there is nothing left to do, as after --help or an error; *status then says how
@@ -65,6 +74,8 @@ int command_check(const Options *options);
 int command_build(const Options *options);
 int command_run(const Options *options);
 int command_verify(const Options *options);
+int command_explore(const Options *options);
+int command_fuzz(const Options *options);
 int command_launch(const Options *options);
 int command_results(const Options *options);
 int command_report(const Options *options);

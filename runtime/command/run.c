@@ -21,7 +21,7 @@ static bool install(const char *from, const char *to)
 
 static bool build(Executable *executable, const Options *options)
 {
-    Monitored monitored;
+    Monitored monitored = {0};
     if (names_properties(options))
         return monitored_load(&monitored, options) &&
                monitored_build(executable, &monitored, options, true);

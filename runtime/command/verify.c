@@ -12,37 +12,16 @@
 
 int command_verify(const Options *options)
 {
-    Monitored monitored;
+    if (options->replay)
+        return command_explore(options);
+    Monitored monitored = {0};
     Executable executable;
     if (!monitored_load(&monitored, options) ||
         !monitored_build(&executable, &monitored, options, false))
         return STATUS_ERROR;
-    int count = monitored.footprint->properties.count;
-    Exploration *explorations = NEW_ARRAY(&permanent, Exploration, count);
-    RunRequest request = {executable.path,
-                          program_arguments(options),
-                          options->timeout,
-                          {options->max_states, options->seed, UINT64_MAX}};
-    bool has_run = explore(explorations, count, request, monitored.sites);
+    json_t *report = monitored_run(&monitored, &executable, options, NULL);
     executable_release(&executable);
-    if (!has_run)
-        return STATUS_ERROR;
-    json_t *verdicts = json_array();
-    for (int i = 0; i < count; i++) {
-        if (explorations[i].run.verdict == VERDICT_NO_MODEL) {
-            report_error(NOWHERE, "the program has no model, so there is no run to verify");
-            return STATUS_ERROR;
-        }
-        Evidence evidence = {monitored.legend,
-                             i,
-                             &monitored.sites->by_number,
-                             &explorations[i],
-                             options->timeout,
-                             monitored.sites->has_choices};
-        json_array_append_new(verdicts, verdict_of(&evidence));
-        warn_about_verdict(&evidence);
-    }
-    return write_reports(report_of(verdicts, monitored.legend), options);
+    return report ? write_reports(report, options) : STATUS_ERROR;
 }
 
 int command_results(const Options *options)
@@ -68,7 +47,7 @@ static bool build_quietly(Executable *executable, const Options *options)
     size_t length = 0;
     FILE *stream = getenv("C2M_RESULTS") ? open_memstream(&messages, &length) : NULL;
     diagnostic_restart(stream);
-    Monitored monitored;
+    Monitored monitored = {0};
     bool is_built = monitored_load(&monitored, options) &&
                     monitored_build(executable, &monitored, options, true);
     diagnostic_restart(NULL);

@@ -3,6 +3,7 @@
 #include "monitor/instrumenter.h"
 
 #include "lib/monitor/monitor.h"
+#include "msvl/target.h"
 #include "support/quote.h"
 
 #include <stdlib.h>
@@ -49,7 +50,8 @@ void choose_runtime(Instrumenter *self, Names *sources)
     const Footprint *footprint = self->footprint;
     self->has_threads =
         footprint->locking || program_uses(self->sites, "pthread_create thrd_create");
-    self->has_registers = !self->is_by_hand && leaves_registers_free(self);
+    self->has_registers =
+        target_is_host(current_target) && !self->is_by_hand && leaves_registers_free(self);
     ADD_WORDS(sources, "automaton.c", "objects.c", "states.c", "life.c", "stack.c", "memory.c",
               "signals.c", self->request.legend ? "standalone.c" : "supervised.c");
     redirect(self, for_signals);
@@ -144,7 +146,7 @@ static void write_texts(Buffer *out, const char *name, Names texts)
     buffer_puts(out, "};\n");
 }
 
-/* See runtime/lib/monitor/standalone.c. */
+/* See runtime/lib/delivery/standalone.c. */
 static void write_standalone_tables(const Instrumenter *self, Buffer *out)
 {
     Buffer text = {0};

@@ -3,6 +3,7 @@
 
 #include "source/diagnostic.h"
 #include "support/process.h"
+#include "toolchain/toolchain.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -47,9 +48,18 @@ static void show_progress(Runner *self, pid_t child)
     self->last_used = used;
     if (!is_busy || !isatty(STDERR_FILENO))
         return;
-    fprintf(stderr, "c2m: verifying: %" PRIu64 " %s in %.0f s\033[K\r",
-            has_choices ? self->runs : self->monitor_log->progress, has_choices ? "runs" : "states",
-            now - self->start);
+    const MonitorLog *monitor_log = self->monitor_log;
+    const Search *search = &monitor_log->search;
+    if (search->jobs)
+        fprintf(stderr, "c2m: exploring: %" PRIu64 " states, depth %u, %" PRIu64 " MB",
+                search->states, search->depth, search->memory >> 20);
+    else if (monitor_log->settings.may_be_endless)
+        fprintf(stderr, "c2m: exploring: %" PRIu64 " runs, depth %d", self->runs,
+                monitor_log->choice_limit);
+    else
+        fprintf(stderr, "c2m: verifying: %" PRIu64 " %s",
+                has_choices ? self->runs : monitor_log->progress, has_choices ? "runs" : "states");
+    fprintf(stderr, " in %.0f s\033[K\r", now - self->start);
     self->shows_progress = true;
 }
 
@@ -65,12 +75,13 @@ static pid_t start_program(Runner *self)
         if (self->streams[i] != PROCESS_INHERIT)
             posix_spawn_file_actions_adddup2(&actions, self->streams[i], i);
     pid_t child;
-    int cause = posix_spawn(&child, self->request.executable, &actions, &attributes,
-                            self->request.argv, environ);
+    Name path = self->request.executable;
+    char **argv = executable_command(&path, self->request.argv);
+    int cause = posix_spawnp(&child, path, &actions, &attributes, argv, environ);
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
     if (cause)
-        report_error(NOWHERE, "cannot run '%s': %s", self->request.executable, strerror(cause));
+        executable_explain(path, cause);
     return cause ? -1 : child;
 }
 
@@ -84,7 +95,7 @@ static void stop_program(Runner *self, pid_t child)
 {
     enum { GRACE_MILLISECONDS = 200 };
     self->monitor_log->is_stopping = true;
-    kill(child, SIGXCPU);
+    kill(child, self->monitor_log->search.jobs ? SIGKILL : SIGXCPU);
     for (int i = 0; waitpid(child, &self->status, i <= GRACE_MILLISECONDS ? WNOHANG : 0) == 0;
          i++) {
         if (i == GRACE_MILLISECONDS)
@@ -111,8 +122,12 @@ static void await_program(Runner *self, pid_t child)
             if (arrived.si_code != SI_KERNEL)
                 kill(child, arrived.si_signo);
         }
+        if (self->was_interrupted && self->monitor_log->search.jobs)
+            kill(child, SIGKILL);
         show_progress(self, child);
     }
+    for (int late; (late = sigtimedwait(&self->awaited, NULL, &(struct timespec){0})) > 0;)
+        self->was_interrupted |= late != SIGCHLD;
 }
 
 void run_judge(Run *run)
@@ -213,6 +228,12 @@ void runner_close(Runner *self)
     if (self->shows_progress)
         fputs("\033[K", stderr);
     sigprocmask(SIG_SETMASK, &self->original_mask, NULL);
+}
+
+void runner_restart_clock(Runner *self)
+{
+    self->start = seconds();
+    self->has_timed_out = self->was_interrupted = false;
 }
 
 bool runner_is_out_of_time(const Runner *self)

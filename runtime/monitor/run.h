@@ -63,6 +63,7 @@ bool runner_run(Runner *self);
 /* What the last run says of the property with that index. */
 void runner_read(const Runner *self, int property, Run *run);
 
+void runner_restart_clock(Runner *self);
 bool runner_is_out_of_time(const Runner *self);
 
 #endif

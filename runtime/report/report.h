@@ -20,7 +20,14 @@ typedef struct Evidence {
     const Exploration *exploration;
     double timeout;
     bool has_choices;
+    const SearchRequest *search; /* NULL for a plain `verify` */
+    const char *choices_text;
 } Evidence;
+
+/* Why a run was not seen to its end: a keyword that scripts may rely on, and a sentence. */
+typedef struct Reason {
+    const char *keyword, *text;
+} Reason;
 
 json_t *verdict_of(const Evidence *evidence);
 void warn_about_verdict(const Evidence *evidence);
@@ -32,6 +39,19 @@ Verdict report_status(const json_t *report);
 
 /* Each verdict that does not hold; of many runs, each counterexample. */
 json_t *report_failures(const json_t *report);
+
+/* choices.c */
+json_t *choices_of(const Evidence *evidence);
+Reason reason_of_gap(const Evidence *evidence);
+const char *message_of_search(const Evidence *evidence, const char *label, Reason cut);
+json_t *summary_of_search(const Evidence *evidence);
+
+/* Whether a limit has ended a search, which then has no run to show. */
+static inline bool is_cut_search(const Evidence *evidence)
+{
+    return evidence->search && !evidence->search->script &&
+           exploration_is_partial(evidence->exploration);
+}
 
 /* changes.c adds `signals`, `changes`, `trace`, `cause` and what tells of the object. */
 void add_changes(json_t *verdict, const Evidence *evidence);

@@ -181,7 +181,7 @@ static bool add_contents(Gathering *gathering, Cursor *cursor, Arena *arena)
         json_array_append_new(command, json_text(take_text(cursor)));
     bool is_whole = !cursor->has_failed && is_sound(legend, result.property_count);
     for (uint32_t i = 0; is_whole && i < result.property_count; i++)
-        count_run(gathering, &(Evidence){legend, (int)i, &sites, &runs[i], 0, false}, command);
+        count_run(gathering, &(Evidence){legend, (int)i, &sites, .exploration = &runs[i]}, command);
     if (!gathering->first_legend)
         gathering->first_legend = json_incref(legend);
     json_decref(legend);

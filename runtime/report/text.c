@@ -73,16 +73,38 @@ static void show_callers(const json_t *step, int most)
         report_note(NOWHERE, "and from %lld more calls", more);
 }
 
+/* A thread that goes on is the rule, and no news. */
+static bool is_news(const json_t *choice)
+{
+    const char *kind = text_at(choice, "kind");
+    return strcmp(kind, "thread") != 0 || number_at(choice, "value") != number_at(choice, "thread");
+}
+
 static void show_choices(const json_t *verdict)
 {
-    int hidden = (int)json_array_size(GET(verdict, "choices")) - SHOWN_CHOICES;
+    const json_t *choices = GET(verdict, "choices"), *loop = GET(verdict, "loop_from");
+    size_t loop_from = json_is_integer(loop) ? (size_t)json_integer_value(loop) : SIZE_MAX;
+    int hidden = -SHOWN_CHOICES;
+    FOR_EACH_ITEM (choice, choices)
+        hidden += is_news(choice);
     if (hidden > 0)
         report_note(NOWHERE, "%d earlier choices are not shown; --json has all", hidden);
-    FOR_EACH_ITEM (choice, GET(verdict, "choices"))
-        if ((int)choice_index >= hidden)
-            report_note(place_in(choice), "state %lld: this 'or' takes branch %lld of %lld",
-                        number_at(choice, "state"), number_at(choice, "branch"),
-                        number_at(choice, "branches"));
+    FOR_EACH_ITEM (choice, choices) {
+        if (choice_index == loop_from)
+            report_note(
+                NOWHERE, "then the last %s for ever:",
+                choice_index + 1 == json_array_size(choices)
+                    ? "choice repeats"
+                    : intern_printf("%zu choices repeat", json_array_size(choices) - loop_from));
+        if (is_news(choice) && hidden-- <= 0)
+            report_note(place_in(choice), "state %lld: %s", number_at(choice, "state"),
+                        text_at(choice, "text"));
+    }
+    if (loop_from == json_array_size(choices))
+        report_note(place_in(GET(verdict, "step")), "then this loop runs for ever, with no choice");
+    const char *afresh = text_at(GET(verdict, "search"), "afresh");
+    if (afresh && strcmp(text_at(verdict, "verdict"), "violated") == 0)
+        report_note(NOWHERE, "each run was made afresh, since %s", afresh);
 }
 
 static void show_obligations(const json_t *verdict)
@@ -112,7 +134,8 @@ static void show_story(const json_t *verdict)
             show_callers(step, SHOWN_CALLERS_IN_STORY);
     }
     if (GET(verdict, "place") != GET(verdict, "step"))
-        report_note(place_in(GET(verdict, "step")), "the run ends here%s",
+        report_note(place_in(GET(verdict, "step")), "the run %s here%s",
+                    json_is_integer(GET(verdict, "loop_from")) ? "goes round" : "ends",
                     in_function(GET(verdict, "step"), false));
 }
 
@@ -188,4 +211,8 @@ void write_text(const json_t *report)
         FOR_EACH_ITEM (counterexample, GET(verdict, "counterexamples"))
             show_verdict(counterexample);
     }
+    const json_t *input = GET(report, "input");
+    if (input)
+        report_note(NOWHERE, "the input, minimised to %s, is in '%s'",
+                    counted(number_at(input, "size"), "byte"), text_at(input, "file"));
 }

@@ -27,11 +27,6 @@ static const char *signal_text(int signal)
     return name ? intern_printf("SIG%s", name) : intern_printf("signal %d", signal);
 }
 
-/* Why the run was not seen to its end: a keyword that scripts may rely on, and a sentence. */
-typedef struct Reason {
-    const char *keyword, *text;
-} Reason;
-
 static Reason why_cut_short(const Evidence *evidence)
 {
     static const Reason reasons[] = {
@@ -48,10 +43,14 @@ static Reason why_cut_short(const Evidence *evidence)
         [ENDING_TOO_MANY_OBJECTS] =
             {"too-many-objects",
              "the property has too many objects to follow, or too many different states for them"},
+        [ENDING_NO_INPUT] = {"no-input",
+                             "the run stopped because 'input' found no value that fits"},
         [ENDING_TOO_MANY_LOCKS] = {"too-many-locks", "a thread holds more than 8 mutexes"},
     };
     const Run *run = &evidence->exploration->run;
     unsigned ending = run->result.ending;
+    if (evidence->exploration->gap)
+        return reason_of_gap(evidence);
     if (ending >= ENDING_DEADLOCK && ending < COUNT_OF(reasons))
         return reasons[ending];
     if (run->has_timed_out)
@@ -63,6 +62,13 @@ static Reason why_cut_short(const Evidence *evidence)
     if (run->was_interrupted && run->verdict == VERDICT_INCONCLUSIVE)
         return (Reason){"signal", "the search was interrupted"};
     return ending < COUNT_OF(reasons) ? reasons[ending] : (Reason){0};
+}
+
+/* Under --schedules it is a violation of any property. */
+static bool is_deadlock(const Run *run)
+{
+    return run->verdict == VERDICT_VIOLATED && !run->outcome.decision &&
+           run->result.ending == ENDING_DEADLOCK;
 }
 
 static const char *message_of_holding(const Evidence *evidence, const char *label, Reason cut)
@@ -86,8 +92,15 @@ static const char *message_of(const Evidence *evidence, const json_t *step, Reas
     const Run *run = &evidence->exploration->run;
     const json_t *property = property_in(evidence);
     const char *label = property_label(property);
+    if (evidence->search && run->verdict != VERDICT_VIOLATED)
+        return message_of_search(evidence, label,
+                                 cut.text ? cut : (Reason){0, "the monitor did not see the end"});
     if (run->verdict == VERDICT_HOLDS)
         return message_of_holding(evidence, label, cut);
+    if (evidence->exploration->is_endless)
+        return intern_printf("%s is violated by a run that never ends", label);
+    if (is_deadlock(run))
+        return intern_printf("deadlock in state %lld: %s", number_at(step, "state"), cut.text);
     if (run->verdict == VERDICT_VIOLATED)
         return intern_printf("%s is violated %sin state %lld%s", label,
                              run->outcome.decision ? "" : "by the end of the run, ",
@@ -129,20 +142,6 @@ static json_t *obligations_of(const Evidence *evidence)
     return list;
 }
 
-static json_t *choices_of(const Evidence *evidence)
-{
-    const Run *run = &evidence->exploration->run;
-    const char *path = text_at(evidence->legend, "program");
-    json_t *list = json_array();
-    FOR_EACH (choice, run->choices)
-        if (run->verdict != VERDICT_HOLDS)
-            json_array_append_new(
-                list, with_place(json_pack("{sI si si}", "state", (json_int_t)choice.state,
-                                           "branch", choice.taken + 1, "branches", choice.branches),
-                                 place_shown((Place){path ? intern(path) : NULL, choice.line, 0})));
-    return list;
-}
-
 /* An object that is left over at the end is a fault of the place that made it. */
 static json_t *headline_step(const json_t *verdict, bool is_decided)
 {
@@ -160,8 +159,9 @@ json_t *verdict_of(const Evidence *evidence)
     Reason cut = why_cut_short(evidence);
     bool is_open = run->verdict == VERDICT_INCONCLUSIVE,
          is_decided = run->outcome.decision && !is_open;
-    json_t *step =
-        step_of_backtrace(evidence, is_decided ? &run->outcome.decided_at : &run->result.stop);
+    json_t *step = step_of_backtrace(evidence, is_cut_search(evidence) ? &(Backtrace){0}
+                                               : is_decided            ? &run->outcome.decided_at
+                                                                       : &run->result.stop);
     if (is_decided && run->outcome.decided_in == 0)
         place_first_state(step, evidence);
     bool has_exited = run->result.ending == ENDING_EXIT && !run->signal && run->status >= 0;
@@ -171,18 +171,23 @@ json_t *verdict_of(const Evidence *evidence)
     } fields[] = {
         {"name", json_text(text_at(property, "name"))},
         {"verdict", json_string(verdict_word(run->verdict))},
-        {"reason", json_text(is_open      ? cut.keyword
-                             : is_decided ? "decided"
-                                          : "end-of-run")},
+        {"reason", json_text(is_open || is_deadlock(run) ? cut.keyword
+                             : all->is_endless           ? "endless"
+                             : is_decided                ? "decided"
+                                                         : "end-of-run")},
         {"message", json_text(message_of(evidence, step, cut))},
         {"property", json_text(text_at(property, "text"))},
-        {"states", json_integer((json_int_t)run->result.states)},
+        {"states", json_integer((json_int_t)(evidence->search && run->verdict != VERDICT_VIOLATED
+                                                 ? all->states
+                                                 : run->result.states))},
         {"paths", json_integer((json_int_t)all->runs)},
         {"exit_status", has_exited ? json_integer(run->status) : json_null()},
         {"signal", run->signal && !run->has_timed_out ? json_integer(run->signal) : json_null()},
         {"step", step},
         {"obligations", obligations_of(evidence)},
         {"choices", choices_of(evidence)},
+        {"loop_from", all->is_endless ? json_integer(all->loop_from) : json_null()},
+        {"search", evidence->search ? summary_of_search(evidence) : json_null()},
     };
     json_t *verdict = json_object();
     for (int i = 0; i < COUNT_OF(fields); i++)

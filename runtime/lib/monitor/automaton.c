@@ -8,6 +8,8 @@
    nodes that no track needs are dropped, and whatever was cached is computed again. */
 #include "automaton.h"
 
+#include <sched.h>
+#include <stdatomic.h>
 #include <string.h>
 
 typedef uint32_t Ref;
@@ -32,11 +34,12 @@ typedef enum Answer { ANSWER_UNKNOWN, ANSWER_YES, ANSWER_NO } Answer;
 typedef struct Node {
     Letter reads; /* the atoms that matter in the first state */
     Ref test, left, right;
-    Ref chain;          /* the next node of its bucket; during a collection, its new index */
-    uint32_t age;       /* of a term: how many derivatives from the property it was first met */
-    uint32_t visit;     /* the last walk that reached it */
-    uint8_t kind;       /* a NodeKind */
-    uint8_t can_end[2]; /* an Answer: is there a run on which it is false; true */
+    Ref chain;            /* the next node of its bucket; during a collection, its new index */
+    uint32_t age;         /* of a term: how many derivatives from the property it was first met */
+    uint32_t visit;       /* the last walk that reached it */
+    uint32_t fingerprint; /* of its structure */
+    uint8_t kind;         /* a NodeKind */
+    uint8_t can_end[2];   /* an Answer: is there a run on which it is false; true */
 } Node;
 
 typedef enum Operation { OPERATION_CHOOSE = 1, OPERATION_ACCEPTS, OPERATION_DERIVE } Operation;
@@ -85,6 +88,9 @@ static Ref node(Automaton *self, NodeKind kind, Ref test, Ref left, Ref right)
         wanted.reads = nodes[left].reads | nodes[right].reads;
     if (kind == NODE_BRANCH)
         wanted.reads |= nodes[test].reads;
+    wanted.fingerprint =
+        mix((uint64_t)nodes[left].fingerprint << 32 | nodes[right].fingerprint,
+            (uint64_t)(kind == NODE_BRANCH ? nodes[test].fingerprint : test) << 8 | kind, 0);
     wanted.age = self->age;
     wanted.chain = *bucket;
     nodes[self->count] = wanted;
@@ -463,23 +469,57 @@ static bool try_move(Automaton *self, int track, Letter letter, Move *move)
     return !self->is_full;
 }
 
-const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
+typedef struct Pinned {
+    atomic_flag is_locked;
+    uint32_t count, visit;
+} Pinned;
+
+static bool try_pinned_move(Automaton *self, int track, Letter letter, Move *move)
 {
+    Pinned *pinned = self->pinned;
+    while (atomic_flag_test_and_set(&pinned->is_locked))
+        sched_yield();
+    self->count = pinned->count;
+    self->visit = pinned->visit;
+    bool is_made = try_move(self, track, letter, move);
+    pinned->count = self->count;
+    pinned->visit = self->visit;
+    atomic_flag_clear(&pinned->is_locked);
+    return is_made;
+}
+
+static bool make_move(Automaton *self, int track, Letter letter, Move *move)
+{
+    if (self->pinned)
+        return try_pinned_move(self, track, letter, move);
     /* The second test keeps the numbers of walks from wrapping round. */
     bool is_crowded = self->count > self->capacity / 4 * 3 || self->visit > UINT32_MAX / 2;
+    return (!is_crowded && try_move(self, track, letter, move)) ||
+           (collect(self) && try_move(self, track, letter, move));
+}
+
+const Move *c2m_automaton_move(Automaton *self, int track, Letter letter)
+{
     Move move;
-    if ((is_crowded || !try_move(self, track, letter, &move)) &&
-        !(collect(self) && try_move(self, track, letter, &move)))
+    if (!make_move(self, track, letter, &move))
         return NULL;
-    if (can_end(self, move.to, !move.accepts) == ANSWER_NO)
+    if (self->may_be_endless ? move.to == (move.accepts ? ALWAYS : NEVER)
+                             : can_end(self, move.to, !move.accepts) == ANSWER_NO)
         move.decision = move.accepts ? DECIDED_HOLDS : DECIDED_FAILS;
     Move *slot = automaton_slot(self, move.from, letter);
     *slot = move;
     return slot;
 }
 
+uint32_t c2m_automaton_fingerprint(const Automaton *self, AutomatonState state)
+{
+    return self->nodes[state].fingerprint;
+}
+
 bool c2m_automaton_is_constant(Automaton *self, int track)
 {
+    if (self->may_be_endless)
+        return self->tracks[track] <= ALWAYS;
     return can_end(self, self->tracks[track], false) == ANSWER_NO ||
            can_end(self, self->tracks[track], true) == ANSWER_NO;
 }
@@ -531,18 +571,35 @@ size_t c2m_automaton_size(uint32_t capacity)
            memo_count(capacity) * sizeof(Memo) + (SEARCH_BASE + SEARCH_MOST + 1) * sizeof(uint32_t);
 }
 
+static void place_table(Automaton *self, void *memory)
+{
+    self->nodes = (Node *)((Automaton *)memory + 1);
+    self->memos = (Memo *)(self->nodes + self->capacity);
+    self->buckets = (uint32_t *)(self->memos + memo_count(self->capacity));
+    self->queue = self->buckets + self->capacity;
+}
+
+void c2m_automaton_pin(Automaton *self, void *memory)
+{
+    const Node *nodes = self->nodes;
+    place_table(self, memory);
+    memcpy(self->nodes, nodes, self->count * sizeof *nodes);
+    for (Ref at = ALWAYS + 1; at < self->count; at++)
+        *bucket_of(self, &nodes[at]) = at;
+    self->pinned = memory;
+    *self->pinned = (Pinned){.count = self->count, .visit = self->visit};
+}
+
 Automaton *c2m_automaton_new(void *memory, uint32_t capacity)
 {
     Automaton *self = memory;
-    self->nodes = (Node *)(self + 1);
-    self->memos = (Memo *)(self->nodes + capacity);
-    self->buckets = (uint32_t *)(self->memos + memo_count(capacity));
-    self->queue = self->buckets + capacity;
     self->capacity = capacity;
+    place_table(self, memory);
     self->credit = SEARCH_CREDIT;
     self->nodes[NEVER] =
         (Node){.age = UINT32_MAX, .chain = NEVER, .can_end = {ANSWER_YES, ANSWER_NO}};
-    self->nodes[ALWAYS] = (Node){.chain = ALWAYS, .can_end = {ANSWER_NO, ANSWER_YES}};
+    self->nodes[ALWAYS] =
+        (Node){.chain = ALWAYS, .fingerprint = 1, .can_end = {ANSWER_NO, ANSWER_YES}};
     self->count = ALWAYS + 1;
     return self;
 }

@@ -72,6 +72,8 @@ typedef struct Automaton {
     uint32_t count, capacity, visit, credit;
     uint32_t age; /* for the terms that are made next */
     bool is_full;
+    bool may_be_endless;   /* a decision must hold for endless runs too */
+    struct Pinned *pinned; /* see c2m_automaton_pin */
 } Automaton;
 
 /* The capacity is a number of nodes, and a power of two. The memory must be zero. */
@@ -86,6 +88,13 @@ bool c2m_automaton_compile(Automaton *self, const Core *formulas, uint32_t count
 /* The move of a track, which the caller takes by storing its `to`. It is valid until the next
    call. NULL when the current states alone take half the capacity. */
 const Move *c2m_automaton_move(Automaton *self, int track, Letter letter);
+
+/* From now on every state stays valid, and no move is made once the table is full. The table moves
+   to `memory`, of the automaton's size, where the processes that share it can all use it. */
+void c2m_automaton_pin(Automaton *self, void *memory);
+
+/* A hash of the state's formula. Unlike its number, it does not depend on the run so far. */
+uint32_t c2m_automaton_fingerprint(const Automaton *self, AutomatonState state);
 
 /* Whether the track is known to give one verdict on all runs. */
 bool c2m_automaton_is_constant(Automaton *self, int track);

@@ -23,6 +23,7 @@ extern bool *c2m_is_same_process;
 
 void *c2m_reserve(size_t size); /* zeros, or NULL */
 void c2m_become_child(void);
+void c2m_restart_run(void); /* it has not ended, and the monitor is not busy */
 void c2m_stop_following(Ending ending, const Backtrace *at); /* `at` may be NULL */
 __attribute__((noreturn)) void c2m_stop_program(Ending ending, const Backtrace *at);
 void c2m_end_by_signal(int signal, unsigned *top, uint64_t count, bool is_crash);
@@ -40,6 +41,16 @@ void c2m_note_decision(int property);
 void c2m_deliver(void); /* the result so far */
 bool c2m_is_being_stopped(void);
 
+/* supervised.c alone */
+extern MonitorLog *c2m_log;
+__attribute__((weak)) Choice *c2m_make_choice(Choice choice); /* as logged, with `taken` */
+__attribute__((weak)) void c2m_note_other_ways(void);
+__attribute__((noreturn)) void c2m_stop_in_loop(void);
+
+/* runtime/lib/explore. It does not return if a search is under way and the run is over. */
+__attribute__((weak)) void c2m_search_leave_run(Decision decision);
+__attribute__((weak)) bool c2m_heap_has_freed(const void *block);
+
 /* states.c */
 extern uint64_t c2m_skew; /* the steps of signal handlers, which the interrupted count lacks */
 bool c2m_start_monitors(void);
@@ -48,6 +59,30 @@ void c2m_see_last_state(const Backtrace *at, bool has_crashed);
 uint64_t c2m_states_seen(void);
 void c2m_set_alarm(uint64_t count);
 void c2m_renew_marks(void);
+
+/* For the search. A monitor that is pinned can be saved and loaded, in this process and in those
+   that it forks. `note_letter`, which may be NULL, is then shown every state that the property
+   can tell from the one before. */
+bool c2m_pin_monitor(int property, bool is_shared, void (*note_letter)(const c2m_Reading *));
+char *c2m_save_monitor(int property, char *at, unsigned slots, const uint64_t *cell_limits);
+void c2m_load_monitor(int property, const char *at, unsigned slots);
+const c2m_Reading *c2m_steady_reading(int property); /* NULL unless it may be shown once more */
+
+static inline char *put_bytes(char *at, const volatile void *from, size_t size)
+{
+    __builtin_memcpy(at, (const void *)from, size);
+    return at + size;
+}
+
+static inline const char *get_bytes(const char *at, void *to, size_t size)
+{
+    __builtin_memcpy(to, at, size);
+    return at + size;
+}
+
+/* fuzzed.c, which only `c2m fuzz` links */
+__attribute__((weak)) void c2m_deliver_to_fuzzer(void);
+__attribute__((weak)) void c2m_note_move(const Automaton *automaton, const Move *move);
 
 /* stack.c */
 bool c2m_open_stack(size_t native_bytes); /* of this thread; 0 for the default size */

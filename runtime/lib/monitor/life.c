@@ -41,6 +41,15 @@ void c2m_become_child(void)
         c2m_forget_other_threads();
 }
 
+void c2m_restart_run(void)
+{
+    c2m_result.ending = ENDING_NONE;
+    c2m_result.signal = 0;
+    c2m_followed = c2m_settings.properties;
+    c2m_busy = c2m_hidden = 0;
+    callback_ended = UINT64_MAX;
+}
+
 /* The innermost call that is under way, else the step that left `main`. */
 static void find_stop(Backtrace *at, uint64_t states)
 {
@@ -76,6 +85,11 @@ void c2m_stop_program(Ending ending, const Backtrace *at)
     if (!c2m_result.signal)
         fcloseall();
     _exit(0);
+}
+
+void c2m_no_input(void)
+{
+    c2m_stop_following(ENDING_NO_INPUT, NULL);
 }
 
 void c2m_set_last_site(unsigned site)

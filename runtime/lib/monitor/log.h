@@ -9,18 +9,22 @@
 /* Names the descriptor of the shared memory. The monitor closes the one and unsets the other. */
 #define LOG_VARIABLE "C2M_MONITOR"
 
+/* Under a fuzzer, a violation ends the program with this signal. */
+#define FUZZER_SIGNAL SIGUSR2
+
 /* A result file is this line, a Result, the number of StoredSites as a uint32_t, and those. Then
    come the legend and the words of the command line, each followed by a NUL. Of a property that is
    not violated, only the part of the Outcome before `decided_at` is stored. */
 #define RESULT_HEADER "c2m result 1\n"
 
 enum {
-    LOG_CHOICES = 1 << 16,
+    LOG_CHOICES = 1 << 20,
     LOG_CHANGES = 1 << 10,
     LOG_CALLERS = 32,
     LOG_EPISODES = 8,
     LOG_SIGNALS = C2M_ATOMS + C2M_OPERANDS,
     MOST_OBJECTS = 1 << 24,
+    MOST_JOBS = 64,
 };
 
 typedef struct Backtrace {
@@ -62,14 +66,16 @@ typedef enum Ending {
     ENDING_TOO_MANY_OBJECTS,
     ENDING_TOO_MANY_LOCKS,
     ENDING_NO_MEMORY,
+    ENDING_NO_INPUT,
+    ENDING_LOOP, /* it has shown the part of an endless run that repeats */
 } Ending;
 
 /* Of one property. */
 typedef struct Outcome {
-    uint32_t decision;   /* a Decision that was reached before the run's end */
-    bool is_whole;       /* it has seen the last state */
-    bool is_trivial;     /* its verdict is the same for every run */
-    uint16_t choices;    /* made before the decision */
+    uint32_t decision; /* a Decision that was reached before the run's end */
+    bool is_whole;     /* it has seen the last state */
+    bool is_trivial;   /* its verdict is the same for every run */
+    uint16_t unused;
     uint64_t accepted;   /* the tracks that hold if the run ends here */
     uint64_t decided;    /* the tracks that no later state can change */
     uint64_t decided_in; /* a state */
@@ -103,24 +109,71 @@ typedef struct StoredSite {
     uint32_t site, line;
 } StoredSite;
 
+/* What offers a choice. The functions of --choose and --fail are numbered from SOURCE_FUNCTION. */
+enum { SOURCE_OR, SOURCE_LINE, SOURCE_THREAD, SOURCE_WAITER, SOURCE_FUNCTION };
+
 typedef struct Choice {
     uint64_t state;
-    int line, branches, taken, unused;
+    int source, branches, taken;
+    int line;                /* of an `or` */
+    uint32_t site;           /* of any other */
+    uint16_t thread, chosen; /* the one that asks, and the one that is to run or to be woken */
 } Choice;
 
 typedef struct Settings {
     uint64_t max_states; /* 0: no bound */
     uint64_t seed;       /* of the schedule */
     uint64_t properties; /* those to follow */
+    bool may_be_endless; /* so what is true of all finite runs decides nothing */
+    bool has_schedules;  /* the order of threads is a matter of choice */
+    uint64_t preemptions;
 } Settings;
+
+typedef enum SearchEnd {
+    SEARCH_UNFINISHED,
+    SEARCH_COMPLETE,
+    SEARCH_VIOLATION,   /* the log's choices lead to it */
+    SEARCH_LASSO,       /* likewise, and those from `loop_from` repeat */
+    SEARCH_UNDECIDABLE, /* complete, but for endless runs */
+    SEARCH_MAX_DEPTH,
+    SEARCH_MAX_MEMORY,
+    SEARCH_TOO_LARGE, /* the automaton for endless runs */
+    SEARCH_TOO_LONG,  /* a counterexample, for the log */
+    SEARCH_TOO_WIDE,  /* a state */
+    SEARCH_UNSAVED,   /* `function` was called at `site`, or a choice there has unknown state */
+} SearchEnd;
+
+/* The search that compares states, in runtime/lib/explore. */
+typedef struct Search {
+    uint32_t jobs; /* 0: this is a single run */
+    uint64_t max_depth, max_memory;
+    bool has_script; /* only the log's choices are taken, and those from `script_loop` repeat */
+    uint32_t script_length, script_loop;
+
+    SearchEnd end;
+    bool has_model;
+    bool has_open_run; /* one that was cut short, and to which the log's choices lead */
+    uint32_t depth;    /* every run has been followed for so many choices */
+    uint32_t loop_from, rests;
+    uint32_t site;
+    char function[64];
+    uint64_t states, memory;
+} Search;
 
 typedef struct MonitorLog {
     Settings settings;
     uint32_t has_choices;
+    uint32_t may_lack_model;    /* so a run goes on after a violation */
     uint32_t is_stopping;       /* the next signal is c2m's, and no crash */
     int dictated, choice_limit; /* the run repeats so many choices, and makes at most so many */
+    bool shows_loop;            /* it stops with ENDING_LOOP there, or at the last of its rests */
+    uint32_t rests_left;
+    Search search;
 
     int has_started, choice_count;
+    int decisive_choices;     /* those made before the decision */
+    bool has_strayed;         /* it did not offer the choices that were dictated */
+    bool has_other_ways;      /* than its choices cover: in a child process, or by timing */
     uint64_t progress;        /* at least so many states */
     uint64_t broken_by_child; /* the properties whose Outcome is in `children` */
     uint64_t claimed_by_child;

@@ -10,6 +10,7 @@
 #include "objects.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -508,6 +509,8 @@ static Decision step_class(Objects *self, uint32_t index, Letter common, Effect 
         if (track == 0 && !move)
             effect->failure = ENDING_TOO_LARGE;
         if (track == 0 && move) {
+            if (c2m_note_move)
+                c2m_note_move(self->automaton, move);
             class->unmet = move->decision == DECIDED_FAILS ? move->broken : move->unmet;
             class->arising = move->arising | (self->round == 1 ? move->unmet : 0);
             class->has_moved = move->to != move->from;
@@ -723,6 +726,8 @@ static inline bool take_shortcut(Objects *self, const Shortcut *shortcut, Observ
 {
     Index index = shortcut->instance, from = self->classes[shortcut->from].group,
           to = self->classes[shortcut->to].group;
+    if (c2m_note_move)
+        c2m_note_move(self->automaton, shortcut->move);
     if (to == root_of(self, INSTANCE(self->roots[0])->group)) {
         if (index)
             forget(self, index);
@@ -829,6 +834,105 @@ void c2m_objects_finish(Objects *self)
         name_witness(self, -1);
 }
 
+/* The tracks that serve warnings are given up. */
+static void keep_first_track(const Objects *self)
+{
+    self->outcome->decided = BIT(self->property->track_count) - 2;
+}
+
+bool c2m_objects_pin(Objects *self, bool is_shared)
+{
+    void *memory =
+        mmap(NULL, c2m_automaton_size(NODES), PROT_READ | PROT_WRITE,
+             (is_shared ? MAP_SHARED : MAP_PRIVATE) | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (memory == MAP_FAILED)
+        return false;
+    c2m_automaton_pin(self->automaton, memory);
+    keep_first_track(self);
+    return true;
+}
+
+/* An instance as it is saved. Its standing is twice its state, plus 1 if it accepts. */
+typedef struct __attribute__((packed)) Saved {
+    Binding binding;
+    uint32_t standing;
+} Saved;
+
+static uint32_t standing_of(const Objects *self, uint32_t class)
+{
+    return 2 * states_of(self, class)[0] + (self->classes[class].accepted & 1);
+}
+
+static int by_binding(const void *one, const void *other)
+{
+    return memcmp(one, other, sizeof(Binding));
+}
+
+char *c2m_objects_save(Objects *self, char *at)
+{
+    if (!self->property->variable_count)
+        return put_bytes(at, &(uint32_t){standing_of(self, 0)}, sizeof(uint32_t));
+    Saved *all = (Saved *)(at + sizeof(uint32_t));
+    uint32_t count = 0;
+    for (Index index = 1; index < self->instances.count; index++)
+        if (INSTANCE(index)->group)
+            forget_if_common(self, index);
+    for (Index index = 1; index < self->instances.count; index++)
+        if (INSTANCE(index)->group)
+            all[count++] =
+                (Saved){INSTANCE(index)->binding, standing_of(self, class_of(self, index))};
+    qsort(all, count, sizeof *all, by_binding);
+    put_bytes(at, &count, sizeof count);
+    return (char *)(all + count);
+}
+
+static void forget_everything(Objects *self)
+{
+    for (Index index = 1; index < self->instances.count; index++)
+        for (int chain = 0; INSTANCE(index)->group && chain < chain_count(self); chain++)
+            *bucket_of(self, &INSTANCE(index)->binding, chain) = 0;
+    Pool *pools[] = {&self->instances, &self->groups, &self->notes};
+    for (size_t i = 0; i < sizeof pools / sizeof *pools; i++)
+        *pools[i] = (Pool){pools[i]->items, 1, pools[i]->capacity, 0, 0};
+    self->class_count = 0;
+    self->is_full = false;
+}
+
+static void load_instance(Objects *self, Saved saved)
+{
+    Binding binding = saved.binding;
+    Letter world_letter = self->property->worlds[binding.world].letter;
+    uint32_t class = 0;
+    while (class < self->class_count && (standing_of(self, class) != saved.standing ||
+                                         self->classes[class].world_letter != world_letter))
+        class ++;
+    if (class == self->class_count)
+        add_class(self, (AutomatonState[AUTOMATON_TRACKS]){saved.standing / 2}, world_letter)
+            ->accepted = saved.standing & 1;
+    Index index = add_instance(self, &binding, self->classes[class].group);
+    if (!binding.bound)
+        self->roots[binding.world] = index;
+    self->outcome->accepted &= saved.standing & 1;
+}
+
+const char *c2m_objects_load(Objects *self, const char *at)
+{
+    uint32_t word;
+    at = get_bytes(at, &word, sizeof word);
+    keep_first_track(self);
+    self->is_at_rest = false;
+    if (!self->property->variable_count) {
+        states_of(self, 0)[0] = word / 2;
+        self->outcome->accepted = self->classes[0].accepted = word & 1;
+        return at;
+    }
+    forget_everything(self);
+    self->outcome->accepted = 1;
+    for (; word--; at += sizeof(Saved))
+        load_instance(self, *(const Saved *)at);
+    return at;
+}
+
 static void compile(void *argument)
 {
     Objects *self = argument;
@@ -860,6 +964,7 @@ Objects *c2m_objects_new(const c2m_Property *property, Outcome *outcome)
     self->property = property;
     self->outcome = outcome;
     self->automaton = c2m_automaton_new(memory, NODES);
+    self->automaton->may_be_endless = c2m_settings.may_be_endless;
     self->most_classes = AUTOMATON_ROOTS / property->track_count;
     self->most_classes = self->most_classes < MOST_CLASSES ? self->most_classes : MOST_CLASSES;
     sweep(self);

@@ -31,7 +31,7 @@ int c2m_is_freed(const void *block)
     const Waiting *entry = *bucket_of(block);
     while (entry && entry->block != block)
         entry = entry->next;
-    return entry != NULL;
+    return entry || (c2m_heap_has_freed && c2m_heap_has_freed(block));
 }
 
 static void *recycle_oldest(void)

@@ -45,6 +45,8 @@ c2m_u64 c2m_alarm, c2m_exposed;
 uint64_t c2m_skew, c2m_turn_ends = UINT64_MAX;
 
 static Monitor *monitors;
+static bool is_pinned;
+static void (*note_letter)(const c2m_Reading *reading);
 
 static inline void log_change(Outcome *outcome, Change change)
 {
@@ -144,6 +146,8 @@ static void feed(Monitor *self, Point step)
     /* The events of other objects would only hide the story of the one that matters. */
     Letter unlogged = property->variable_count ? property->event_atoms : 0;
     log_atoms(self, changed & ~unlogged, step);
+    if (note_letter)
+        note_letter(reading);
     Backtrace room;
     const Backtrace *at = reading->match_count ? place_state(self, UINT64_MAX, step, &room) : NULL;
     Effect effect = c2m_objects_step(self->objects, (Observation){reading, at});
@@ -154,7 +158,7 @@ static void feed(Monitor *self, Point step)
     if (effect.decision)
         log_atoms(self, reading->letter & unlogged, step);
     self->is_pending = false;
-    self->is_at_rest = effect.is_at_rest;
+    self->is_at_rest = effect.is_at_rest && !is_pinned;
     self->fed = self->state + 1;
     if (effect.failure)
         c2m_stop_following(effect.failure, place_state(self, changed, step, &room));
@@ -163,8 +167,8 @@ static void feed(Monitor *self, Point step)
     if (self->outcome->decided == BIT(property->track_count) - 1)
         c2m_followed &= ~BIT(self - monitors);
     bool has_new_cells = keep_cells(self);
-    self->is_restless =
-        property->is_timed && (effect.has_moved || has_new_cells || reading->raised_count);
+    self->is_restless = property->is_timed &&
+                        (effect.has_moved || has_new_cells || reading->raised_count || note_letter);
     self->fed_letter = reading->letter;
     self->awaits_store = false;
     self->cause_count = 0;
@@ -423,6 +427,112 @@ void c2m_renew_marks(void)
         scratch.before = monitors[index].reading.before;
         monitors[index].property->read(&scratch);
     }
+}
+
+bool c2m_pin_monitor(int property, bool is_shared, void (*noting)(const c2m_Reading *))
+{
+    is_pinned = true;
+    note_letter = noting;
+    return c2m_objects_pin(monitors[property].objects, is_shared);
+}
+
+const c2m_Reading *c2m_steady_reading(int property)
+{
+    const Monitor *self = &monitors[property];
+    return self->is_pending || self->property->is_timed ? NULL : &self->reading;
+}
+
+/* What is saved first. It counts states from the present one, and leaves out what only a report
+   needs. */
+typedef struct __attribute__((packed)) Saved {
+    Letter letter;
+    int8_t pending, fed;
+    uint8_t is_pending : 1, is_restless : 1, awaits_store : 1, raised_count : 5, match_count;
+} Saved;
+
+static char *save_cells(char *at, const c2m_Cells *cells, unsigned count, const uint64_t *limits)
+{
+    at = put_bytes(at, &cells->known, count ? sizeof cells->known : 0);
+    for (unsigned i = 0; i < count; i++)
+        at = put_bytes(at, cells->values[i] < limits[i] ? &cells->values[i] : &limits[i],
+                       sizeof *limits);
+    return at;
+}
+
+char *c2m_save_monitor(int property, char *at, unsigned slots, const uint64_t *cell_limits)
+{
+    const Monitor *self = &monitors[property];
+    const c2m_Reading *reading = &self->reading;
+    uint64_t now = c2m_saved_count + c2m_skew;
+    Saved saved = {reading->letter,
+                   (int8_t)(self->is_pending ? self->state - now : 0),
+                   (int8_t)(c2m_plan.is_stepping && self->fed > now ? self->fed - now : 0),
+                   self->is_pending,
+                   self->is_restless,
+                   self->awaits_store,
+                   reading->raised_count,
+                   reading->match_count};
+    at = put_bytes(at, &saved, sizeof saved);
+    for (unsigned i = 0; i < reading->match_count; i++) {
+        c2m_Match match = reading->matches[i];
+        EACH_BIT (unbound, ~match.bound % BIT(C2M_VARIABLES))
+            match.values[unbound] = 0;
+        at = put_bytes(at, &match, sizeof match);
+    }
+    if (reading->raised_count) {
+        at = put_bytes(at, reading->raised, reading->raised_count * sizeof *reading->raised);
+        at = put_bytes(at, c2m_returning, slots * sizeof *c2m_returning);
+        at = put_bytes(at, c2m_kept_values, slots * sizeof *c2m_kept_values);
+    }
+    if (slots)
+        at = put_bytes(at, c2m_live, slots * sizeof *c2m_live);
+    if (self->property->cell_count) {
+        at = save_cells(at, &reading->before, self->property->cell_count, cell_limits);
+        at = save_cells(at, &reading->after, self->property->cell_count, cell_limits);
+    }
+    return c2m_objects_save(self->objects, at);
+}
+
+void c2m_load_monitor(int property, const char *at, unsigned slots)
+{
+    Monitor *self = &monitors[property];
+    c2m_Reading *reading = &self->reading;
+    uint64_t now = c2m_saved_count + c2m_skew;
+    Saved saved;
+    at = get_bytes(at, &saved, sizeof saved);
+    reading->letter = saved.letter;
+    reading->has_crashed = false;
+    reading->raised_count = saved.raised_count;
+    reading->match_count = self->match_count = saved.match_count;
+    self->state = now + saved.pending;
+    self->fed = now + saved.fed;
+    self->is_pending = saved.is_pending;
+    self->is_restless = saved.is_restless;
+    self->awaits_store = saved.awaits_store;
+    self->cause_count = 0;
+    for (unsigned i = 0; i < reading->match_count; i++) {
+        at = get_bytes(at, &reading->matches[i], sizeof *reading->matches);
+        self->matches[i] = reading->matches[i];
+    }
+    if (reading->raised_count) {
+        at = get_bytes(at, reading->raised, reading->raised_count * sizeof *reading->raised);
+        at = get_bytes(at, c2m_returning, slots * sizeof *c2m_returning);
+        at = get_bytes(at, c2m_kept_values, slots * sizeof *c2m_kept_values);
+    }
+    if (slots)
+        at = get_bytes(at, c2m_live, slots * sizeof *c2m_live);
+    if (self->property->cell_count) {
+        size_t size = offsetof(c2m_Cells, values) + self->property->cell_count * sizeof(c2m_u64);
+        at = get_bytes(get_bytes(at, &reading->before, size), &reading->after, size);
+    }
+    c2m_objects_load(self->objects, at);
+    Outcome *outcome = self->outcome;
+    outcome->decision = UNDECIDED;
+    outcome->is_whole = false;
+    outcome->episode_count = 0;
+    c2m_epoch++;
+    c2m_renew_marks();
+    c2m_set_alarm(c2m_saved_count);
 }
 
 bool c2m_start_monitors(void)

@@ -2,7 +2,9 @@
    wait for another, and after a number of steps. These points depend only on the run and the seed.
 
    Any other native code might block too. So the thread lends its turn during each native call, and
-   one that is ready takes it if the same call is still under way a millisecond later. */
+   one that is ready takes it if the same call is still under way a millisecond later.
+
+   Under `--schedules` it is a choice which thread is next, and no clock has a say. */
 #include "turns.h"
 
 #include <errno.h>
@@ -36,6 +38,8 @@ struct Thread {
     uint64_t ticket; /* orders the waits */
     Wait wait;
     bool has_timed_out, was_unblocked;
+    bool is_spinning; /* it has given way, and nothing has been stored since `stores` */
+    unsigned stores;
     int farewells;
     void *(*function)(void *);
     void *argument;
@@ -43,8 +47,11 @@ struct Thread {
     sigset_t mask; /* of its creator */
 };
 
+unsigned c2m_stores; /* see ../explore/choices.h */
+
 static __thread Thread *self;
 static Thread *ring, *holder;
+static Thread *heir; /* has been chosen already to get the turn next */
 static unsigned thread_count, last_number;
 static uint64_t tickets, random_state;
 static atomic_flag is_locked; /* guards those, and each `status` */
@@ -96,9 +103,58 @@ static void waken(Thread *thread)
         syscall(SYS_futex, &thread->wakenings, FUTEX_WAKE_PRIVATE, 1);
 }
 
+/* Under --schedules a timed wait may end at any point. */
+static bool may_run(const Thread *thread)
+{
+    return thread->status == READY || (thread->status == BLOCKED && thread->wait.deadline);
+}
+
+static bool is_idle(const Thread *thread)
+{
+    return thread->status == BLOCKED || (thread->is_spinning && thread->stores == c2m_stores);
+}
+
+/* Where a thread could go on, to run another is a preemption. So is to prefer one that is idle. */
+static bool is_preemption(const Thread *thread, const Thread *usual, bool is_forced)
+{
+    return thread != usual && (!is_forced || is_idle(thread));
+}
+
+static Thread *choose_thread(Thread *usual, bool is_forced)
+{
+    static uint64_t preemptions;
+    Thread *options[thread_count], *thread = usual;
+    int count = 0;
+    do
+        if (thread == usual || (may_run(thread) && (preemptions < c2m_settings.preemptions ||
+                                                    !is_preemption(thread, usual, is_forced))))
+            options[count++] = thread;
+    while ((thread = thread->next) != usual);
+    if (count == 1)
+        return usual;
+    Choice *choice = c2m_make_choice((Choice){.source = SOURCE_THREAD, .branches = count});
+    thread = options[choice->taken];
+    choice->chosen = thread->number;
+    preemptions += is_preemption(thread, usual, is_forced);
+    return thread;
+}
+
+static Thread *next_by_choice(Thread *last)
+{
+    Thread *usual = NULL, *thread = last;
+    do
+        if (may_run(thread = thread->next) && (!usual || (is_idle(usual) && !is_idle(thread))))
+            usual = thread;
+    while (thread != last);
+    return usual ? choose_thread(usual, last->status != READY) : NULL;
+}
+
 static void pass_turn(Thread *last)
 {
-    if ((holder = next_ready(last))) {
+    holder = heir ? heir : c2m_settings.has_schedules ? next_by_choice(last) : next_ready(last);
+    heir = NULL;
+    if (holder) {
+        holder->has_timed_out |= holder->status == BLOCKED;
         holder->status = RUNNING;
         waken(holder);
     }
@@ -128,17 +184,27 @@ static bool is_deadlock(void)
            tasks.st_nlink <= 2 + thread_count + (ring->number != 0);
 }
 
+static void note_timing(void)
+{
+    if (c2m_settings.has_schedules)
+        c2m_note_other_ways();
+}
+
 /* After a thread has slept in vain. `seen` is the loan as it was before that. */
 static void look_around(uint64_t seen)
 {
     if (self->status == BLOCKED) {
         const Wait *wait = &self->wait;
-        self->has_timed_out = wait->deadline && nanoseconds_left(wait) <= 0;
+        self->has_timed_out =
+            wait->deadline && !c2m_settings.has_schedules && nanoseconds_left(wait) <= 0;
         if (is_deadlock())
             c2m_stop_following(ENDING_DEADLOCK, NULL);
-        if (self->has_timed_out || (wait->may_retry && wait->is_external))
+        if (self->has_timed_out || (wait->may_retry && wait->is_external)) {
+            note_timing();
             self->status = READY;
+        }
     } else if (seen && atomic_compare_exchange_strong(&loan, &seen, 0)) {
+        note_timing();
         holder->status = NATIVE;
         pass_turn(holder);
     }
@@ -148,6 +214,8 @@ static void look_around(uint64_t seen)
 
 static int64_t nanoseconds_to_sleep(void)
 {
+    if (c2m_settings.has_schedules)
+        return self->status == READY ? SECOND : RETRY_NANOSECONDS;
     if (self->status == READY)
         return (int64_t)LOAN_NANOSECONDS * (1 + thread_count / 4);
     int64_t left = self->wait.deadline ? nanoseconds_left(&self->wait) : RETRY_NANOSECONDS;
@@ -167,7 +235,7 @@ static void begin_turn(void)
 {
     static unsigned previous;
     self->has_turn = true;
-    c2m_spins = SPINS_PER_TURN;
+    c2m_spins = c2m_settings.has_schedules ? UINT_MAX : SPINS_PER_TURN;
     if (previous != self->number) {
         c2m_saved_count++;
         c2m_epoch++;
@@ -302,6 +370,8 @@ int c2m_claim_turn(void)
     lock();
     if (!ring)
         pthread_key_create(&key, end_thread);
+    else if (!self)
+        note_timing();
     if (!self)
         adopt(add_thread(READY));
     if (holder != self)
@@ -313,14 +383,14 @@ int c2m_claim_turn(void)
 static bool has_ready_thread(void)
 {
     for (const Thread *thread = self->next; thread != self; thread = thread->next)
-        if (thread->status == READY)
+        if (c2m_settings.has_schedules ? may_run(thread) : thread->status == READY)
             return true;
     return false;
 }
 
 void c2m_lend_turn(int will_block)
 {
-    if (will_block && thread_count > 1) {
+    if (will_block && thread_count > 1 && !c2m_settings.has_schedules) {
         end_states();
         lock();
         self->has_turn = false;
@@ -347,7 +417,7 @@ void c2m_yield(void)
     }
     end_states();
     lock();
-    self->status = c2m_settings.seed ? READY : RUNNING;
+    self->status = c2m_settings.seed || c2m_settings.has_schedules ? READY : RUNNING;
     pass_turn(self);
     self->status = holder == self ? RUNNING : READY;
     await_turn();
@@ -357,6 +427,27 @@ void c2m_offer_turn(void)
 {
     if (c2m_settings.seed && !random_below(2))
         c2m_yield();
+}
+
+void c2m_allow_preemption(void)
+{
+    if (thread_count > 1 && (heir = choose_thread(self, false)) != self)
+        c2m_yield();
+    else
+        heir = NULL;
+}
+
+void c2m_give_way(void)
+{
+    end_states();
+    lock();
+    self->is_spinning = true;
+    self->stores = c2m_stores;
+    self->status = NATIVE;
+    pass_turn(self);
+    self->status = READY;
+    await_turn();
+    self->is_spinning = false;
 }
 
 bool c2m_block(Wait wait)
@@ -369,6 +460,8 @@ bool c2m_block(Wait wait)
     self->status = BLOCKED;
     self->loan = 0;
     pass_turn(self);
+    if (!holder && c2m_settings.has_schedules && is_deadlock())
+        c2m_stop_following(ENDING_DEADLOCK, NULL);
     await_turn();
     return !self->has_timed_out;
 }
@@ -383,6 +476,21 @@ static void make_ready(Thread *thread, bool is_unblocked)
     thread->was_unblocked = is_unblocked;
     thread->status = READY;
     waken(thread); /* from now on it watches the loan */
+}
+
+/* POSIX does not say which of several waiters is woken. */
+static Thread *choose_waiter(const void *object)
+{
+    Thread *waiters[thread_count];
+    int count = 0;
+    for (Thread *thread = self->next; thread != self; thread = thread->next)
+        if (thread->status == BLOCKED && thread->wait.object == object)
+            waiters[count++] = thread;
+    if (count < 2)
+        return count ? waiters[0] : NULL;
+    Choice *choice = c2m_make_choice((Choice){.source = SOURCE_WAITER, .branches = count});
+    choice->chosen = waiters[choice->taken]->number;
+    return waiters[choice->taken];
 }
 
 bool c2m_unblock(const void *object, bool is_for_all)
@@ -400,9 +508,9 @@ bool c2m_unblock(const void *object, bool is_for_all)
             first = thread;
     }
     if (first)
-        make_ready(first, true);
+        make_ready(c2m_settings.has_schedules ? choose_waiter(object) : first, true);
     unlock();
-    return is_owed;
+    return is_owed && !c2m_settings.has_schedules;
 }
 
 void c2m_interrupt(const Thread *thread)

@@ -34,6 +34,10 @@ bool c2m_unblock(const void *object, bool is_for_all);
 /* A point at which threads affect one another. With a seed, the turn may end there. */
 void c2m_offer_turn(void);
 
+/* For --schedules. After the second, the thread goes on only if no other can. */
+void c2m_allow_preemption(void);
+void c2m_give_way(void);
+
 int c2m_start_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*function)(void *),
                      void *argument);
 const Thread *c2m_find_thread(pthread_t id); /* NULL once it has ended */
