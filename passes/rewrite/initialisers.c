@@ -9,8 +9,9 @@
 /* Braces would rather spell this many zeros in a row than leave the next value to an assignment. */
 enum { LONGEST_GAP = 64 };
 
-/* A longer list is built in a variable of its own, and copied. */
-enum { MOST_IN_ONE_STEP = 32 };
+/* A longer list is built in a variable of its own, and copied. A large object, whose copy could
+   overflow the stack, may have more. */
+enum { MOST_IN_ONE_STEP = 32, LARGE_OBJECT = 1 << 16, MOST_FOR_LARGE_OBJECT = 1024 };
 
 /* The list for one object. `rest` takes what it cannot say; without that, it just fails. */
 typedef struct Braces {
@@ -38,7 +39,17 @@ static Expr *string_as_list(const Expr *string, Type *type)
     return list;
 }
 
-/* The same list, with its constant bit-fields gathered into the members that store them. */
+/* The bits that a value gives to one member of its bit-field's storage, joined to `others`. */
+static Expr *with_slice(Expr *others, Expr *value, BitSlice slice)
+{
+    Type *type = type_integer(type_size(type_promoted(slice.storage->type)), false);
+    Expr *bits = ir_cast(type, ir_binary(OP_SHR, value, ir_int(slice.in_value)));
+    bits = ir_binary(OP_BIT_AND, bits, ir_integer(type, (Wide)(~(WideBits)0 >> (128 - slice.width))));
+    bits = ir_binary(OP_SHL, bits, ir_int(slice.in_storage));
+    return ir_cast(slice.storage->type, others ? ir_binary(OP_BIT_OR, others, bits) : bits);
+}
+
+/* The same list, with its bit-fields gathered into the members that store them. */
 static Expr *with_storage(Expr *list)
 {
     if (list->type->kind != TY_STRUCT || !list->type->record->views.count)
@@ -47,20 +58,16 @@ static Expr *with_storage(Expr *list)
     Expr **values = NEW_ARRAY(&scratch, Expr *, record->members.count);
     FOR_EACH (value, list->list.arguments) {
         const Field *field = list->list.designators[value_index].field;
-        if (field->is_view && (!field->width || value->kind != E_INTEGER))
+        if (field->is_view && (!field->width || (value->traits & READS_VOLATILE)))
             return list;
         BitSlices slices = field->width ? layout_slices(record, field) : (BitSlices){0};
         FOR_EACH (member, record->members) {
             Expr **known = &values[member_index];
             if (member == field)
                 *known = value;
-            FOR_EACH (slice, slices) {
-                WideBits bits = (WideBits)value->integer >> slice.in_value;
-                bits = (bits & (((WideBits)1 << slice.width) - 1)) << slice.in_storage;
+            FOR_EACH (slice, slices)
                 if (slice.storage == member)
-                    *known =
-                        ir_integer(member->type, (*known ? (*known)->integer : 0) | (Wide)bits);
-            }
+                    *known = with_slice(*known, value, slice);
         }
     }
     Expr *stored = ir_list(list->type);
@@ -309,12 +316,12 @@ static Block stores_of(Expr *object, Expr *value, Place place)
 
 /* In one step, all values are read, then the calls are made, and then the assignments. So a
    bit-field could not see its neighbours' new bits. */
-static bool fit_in_one_step(Block stores)
+static bool fit_in_one_step(Block stores, int64_t size)
 {
     FOR_EACH (store, stores)
         if (store->target && ir_is_bit_field(store->target))
             return false;
-    return stores.count <= MOST_IN_ONE_STEP;
+    return stores.count <= (size < LARGE_OBJECT ? MOST_IN_ONE_STEP : MOST_FOR_LARGE_OBJECT);
 }
 
 static void rewrite(Stmt *stmt, Block *out, void *unused)
@@ -326,7 +333,7 @@ static void rewrite(Stmt *stmt, Block *out, void *unused)
     }
     Expr *object = stmt->target;
     Block stores = stores_of(object, stmt->value, stmt->place);
-    if (fit_in_one_step(stores)) {
+    if (fit_in_one_step(stores, type_size(object->type))) {
         FOR_EACH (store, stores)
             store->is_joined = store_index > 0;
     } else if (object->kind != E_VARIABLE || !object->variable.temporary) {

@@ -177,8 +177,10 @@ static void add_operand(AsmCall *call, tree operand, Expr *argument, bool is_add
     Type *type = argument->type;
     if (type->kind == TY_POINTER)
         type = type_pointer(type_basic(TY_VOID));
+    else if (type->kind == TY_BOOL)
+        type = type_basic(TY_UCHAR);
     PUSH(&permanent, call->parameters, (Parameter{NULL, type, PASS_PLAIN}));
-    PUSH(&scratch, call->arguments, ir_cast(type, argument));
+    PUSH(&scratch, call->arguments, argument);
 }
 
 /* The front end has checked the constraints. Read again, none must seem to be the last, where a
@@ -286,6 +288,9 @@ void import_asm(tree stmt, Block *out)
     if (Symbol *same = (Symbol *)map_get(&symbols, symbol->link_name))
         symbol = same;
     map_put(&permanent, &symbols, symbol->link_name, symbol);
+    FOR_EACH (parameter, symbol->type->parameters) /* C types of one machine type share a symbol */
+        call.arguments.items[parameter_index] =
+            ir_cast(parameter.type, call.arguments.items[parameter_index]);
 
     Expr *run = ir_call(result, ir_address(ir_variable(symbol)), call.arguments);
     Expr *taken = ASM_LABELS(stmt) ? ir_local("label$", result) : NULL;

@@ -80,6 +80,8 @@ const char *obstacle_in_options(void)
         return "a target other than x86-64 and i386";
     if (int_size_in_bytes(long_double_type_node) > current_target->long_double_size)
         return "a long double that is wider than the platform's";
+    if (TARGET_64BIT && !TARGET_SSE2)
+        return "code without SSE2 (-mgeneral-regs-only, -mno-sse or -mno-sse2)";
     if (TARGET_64BIT && (excess_precision_type(double_type_node) || (ix86_fpmath & FPMATH_387)))
         return "arithmetic in the x87 (-mfpmath=387)";
     if ((flag_pcc_struct_return != 0) != current_target->returns_in_memory ||
@@ -106,6 +108,8 @@ static Name unit_flags(void)
         return flags;
     Buffer text = {};
     buffer_puts(&text, flag_no_builtin ? " -fno-builtin" : "");
+    if (TARGET_64BIT && !TARGET_RED_ZONE)
+        buffer_puts(&text, " -mno-red-zone");
     if (!TARGET_64BIT && ix86_fpmath == FPMATH_SSE)
         buffer_puts(&text, " -mfpmath=sse");
     if (excess_precision_type(double_type_node))

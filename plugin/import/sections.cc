@@ -13,8 +13,11 @@ static bool is_in_family(const char *section, const char *name)
     return starts_with(section, name) && strchr(".", section[strlen(name)]);
 }
 
+/* The name of the loader is the native link's concern. */
 static bool is_ordinary(const char *section)
 {
+    if (strcmp(section, ".interp") == 0)
+        return true;
     for (const char *name : {".text", ".data", ".rodata", ".bss", ".tdata", ".tbss"})
         if (starts_with(section, name))
             return true;
@@ -51,8 +54,8 @@ void import_section(Symbol *symbol, tree declaration)
         return;
     bool is_plain = true; /* GCC hands the name to the assembler as it is */
     for (const char *at = section; *at; at++)
-        is_plain &= ISIDNUM(*at) || *at == '.';
-    for (const char *name : {".init", ".fini", ".interp"})
+        is_plain &= ISIDNUM(*at) || *at == '.' || *at == '-';
+    for (const char *name : {".init", ".fini"})
         is_plain &= strcmp(section, name) != 0;
     is_plain &= !is_in_family(section, ".ctors") && !is_in_family(section, ".dtors");
     if (!is_plain || priority_of(section))

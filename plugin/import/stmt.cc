@@ -84,7 +84,7 @@ static void overlay_variables(tree block)
             continue;
         Symbol *symbol = import_variable(each)->variable.symbol;
         symbol->overlay = importer.overlay =
-            round_up(importer.overlay + size, MAX(symbol->align, 16));
+            round_up(importer.overlay + size, MAX(DECL_ALIGN_UNIT(each), 16));
     }
 }
 

@@ -314,7 +314,7 @@ static void put_attribute(Generator *gen, const char *name, const char *text)
 static void put_section(Generator *gen, const Symbol *symbol)
 {
     for (const char *at = symbol->section; *at; at++)
-        if (!is_letter(*at) && !strchr("0123456789.", *at)) {
+        if (!is_letter(*at) && !strchr("0123456789.-", *at)) {
             report_error((Place){.file = gen->program->file->path},
                          "'%s' is not the name of a section", symbol->section);
             return;

@@ -45,12 +45,28 @@ void body_close(Generator *gen, Body *body, Buffer *into)
     gen->out = into;
 }
 
+/* At -O0, gcc gives a place in the frame to all other variables, but not to its own temporaries. */
+static bool is_temporary(Generator *gen, const Symbol *local)
+{
+    return local->is_invented && type_is_scalar(local->type) && !local->is_addressed &&
+           !local->align && !gen->sees_states && !gen->program->is_foreign &&
+           !gen->routine->calls_setjmp && !gen->routine->has_threads;
+}
+
 /* After longjmp a variable has its latest value, as it has natively at -O0. */
 static void declare_local(Generator *gen, const Symbol *local)
 {
     bool survives = gen->routine->calls_setjmp && !local->is_invented && !local->is_addressed;
-    put("%s%s %s", c_type(gen, local->type), local->is_volatile || survives ? " volatile" : "",
-        c_local(gen, local));
+    put("%s%s%s %s", is_temporary(gen, local) ? "register " : "", c_type(gen, local->type),
+        local->is_volatile || survives ? " volatile" : "", c_local(gen, local));
+}
+
+/* Whether that variable of the function can be the parameter of the C function, and not a copy. */
+static bool is_native_parameter(const MsvlFunction *function, int index)
+{
+    const Parameters *parameters = &function->symbol->type->parameters;
+    return index < parameters->count && parameters->items[index].passing == PASS_PLAIN &&
+           !function->parameters.items[index]->align && !function->symbol->type->is_variadic;
 }
 
 static void put_alignment(Generator *gen, const Symbol *local)
@@ -65,10 +81,14 @@ static void put_signature(Generator *gen, const MsvlFunction *function)
     put("%s %s(", c_native_result(gen, type), c_variable(gen, function->symbol));
     int count = 0;
     FOR_EACH (parameter, type->parameters)
-        if (parameter.passing != PASS_RESULT)
+        if (is_native_parameter(function, parameter_index)) {
+            put("%s", count++ ? ", " : "");
+            declare_local(gen, function->parameters.items[parameter_index]);
+        } else if (parameter.passing != PASS_RESULT) {
             put("%s%s c2m_parameter%d", count++ ? ", " : "",
                 c_type(gen, parameter.passing ? parameter.type->target : parameter.type),
                 parameter_index);
+        }
     put("%s)\n", type->is_variadic && count ? ", ..." : "");
     if (type->is_variadic && count)
         put("#undef C2M_LAST_PARAMETER\n#define C2M_LAST_PARAMETER c2m_parameter%d\n",
@@ -108,7 +128,7 @@ static void declare_variables(Generator *gen, const MsvlFunction *function)
     const Parameters *parameters = &function->symbol->type->parameters;
     declare_overlay(gen, function);
     FOR_EACH (variable, function_variables(function)) {
-        if (is_overlaid(gen, variable))
+        if (is_overlaid(gen, variable) || is_native_parameter(function, variable_index))
             continue;
         bool is_parameter = variable_index < parameters->count;
         Passing passing = is_parameter ? parameters->items[variable_index].passing : PASS_PLAIN;
@@ -186,7 +206,6 @@ static void write_routine(Generator *gen, const Routine *routine)
     write_body(gen, routine, &body);
     gen->out = &gen->file->code;
     if (function) {
-
         put_signature(gen, function);
         put("{\n");
         declare_variables(gen, function);

@@ -1,10 +1,12 @@
 /* What every program links with: its arguments, the count of states, and its failures. */
 #include "run.h"
 
+#include <errno.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 int c2m_argument_count;
@@ -24,6 +26,22 @@ static void keep_arguments(int count, char **arguments, char **environment)
     c2m_environment = environment;
 }
 C2M_AT_START(keep_arguments);
+
+/* Frames can be larger than the native ones. Linux lets a stack keep the size that it has grown to,
+   so the limit can go back to what the program expects. A system call touches the far end, since
+   it only fails where there is no room. */
+static void extend_stack(void)
+{
+    enum { FACTOR = 3, LARGEST = 1 << 28 };
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_STACK, &limit) || limit.rlim_cur > LARGEST)
+        return;
+    setrlimit(RLIMIT_STACK, &(struct rlimit){limit.rlim_max, limit.rlim_max});
+    (void)access((char *)__builtin_frame_address(0) - FACTOR * limit.rlim_cur, F_OK);
+    setrlimit(RLIMIT_STACK, &limit);
+    errno = 0;
+}
+C2M_AT_START(extend_stack);
 
 void c2m_protect_constants(void)
 {
