@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harness import BUILD, C2M, CC, Argument, c2m, plugin_flags, run, write
 
-from . import inputs, tokens, verdicts
+from . import exploring, inputs, tokens, verdicts
 from .measure import Job, job, peak_megabytes, side_by_side
 from .projects import Compile, compile_job
 from .table import Bench, Figure, Figures, Row
@@ -157,6 +157,7 @@ ROWS = {
     "run": Row("Run time as MSVL / native at -O2", 1.5, 1.1, run_time),
     "monitor": Row("minigzip monitored for alw(p->som(q)) / unmonitored", 3, 1.5, monitoring),
     **verdicts.ROWS,
+    **exploring.ROWS,
     "link": Row("c2m link and check / gcc -O0", 0.25, 0.1, link_time),
     "build": Row("c2m build / the native serial build at -O2", 1.5, 0.7, build_time),
     "tokens": Row("MSVL tokens / preprocessed C tokens", 2.0, 1.3, output_size),
