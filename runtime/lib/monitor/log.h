@@ -112,8 +112,11 @@ typedef struct StoredSite {
 /* What offers a choice. The functions of --choose and --fail are numbered from SOURCE_FUNCTION. */
 enum { SOURCE_OR, SOURCE_LINE, SOURCE_THREAD, SOURCE_WAITER, SOURCE_FUNCTION };
 
+/* i386 would align it to 4 bytes. */
+typedef uint64_t Aligned64 __attribute__((aligned(8)));
+
 typedef struct Choice {
-    uint64_t state;
+    Aligned64 state;
     int source, branches, taken;
     int line;                /* of an `or` */
     uint32_t site;           /* of any other */
@@ -121,12 +124,12 @@ typedef struct Choice {
 } Choice;
 
 typedef struct Settings {
-    uint64_t max_states; /* 0: no bound */
-    uint64_t seed;       /* of the schedule */
-    uint64_t properties; /* those to follow */
-    bool may_be_endless; /* so what is true of all finite runs decides nothing */
-    bool has_schedules;  /* the order of threads is a matter of choice */
-    uint64_t preemptions;
+    Aligned64 max_states; /* 0: no bound */
+    Aligned64 seed;       /* of the schedule */
+    Aligned64 properties; /* those to follow */
+    bool may_be_endless;  /* so what is true of all finite runs decides nothing */
+    bool has_schedules;   /* the order of threads is a matter of choice */
+    Aligned64 preemptions;
 } Settings;
 
 typedef enum SearchEnd {
@@ -146,7 +149,7 @@ typedef enum SearchEnd {
 /* The search that compares states, in runtime/lib/explore. */
 typedef struct Search {
     uint32_t jobs; /* 0: this is a single run */
-    uint64_t max_depth, max_memory;
+    Aligned64 max_depth, max_memory;
     bool has_script; /* only the log's choices are taken, and those from `script_loop` repeat */
     uint32_t script_length, script_loop;
 
@@ -157,7 +160,7 @@ typedef struct Search {
     uint32_t loop_from, rests;
     uint32_t site;
     char function[64];
-    uint64_t states, memory;
+    Aligned64 states, memory;
 } Search;
 
 typedef struct MonitorLog {
@@ -171,17 +174,19 @@ typedef struct MonitorLog {
     Search search;
 
     int has_started, choice_count;
-    int decisive_choices;     /* those made before the decision */
-    bool has_strayed;         /* it did not offer the choices that were dictated */
-    bool has_other_ways;      /* than its choices cover: in a child process, or by timing */
-    uint64_t progress;        /* at least so many states */
-    uint64_t broken_by_child; /* the properties whose Outcome is in `children` */
-    uint64_t claimed_by_child;
-    uint64_t unmet_by_child; /* those that were false at the end of a child's run */
+    int decisive_choices;      /* those made before the decision */
+    bool has_strayed;          /* it did not offer the choices that were dictated */
+    bool has_other_ways;       /* than its choices cover: in a child process, or by timing */
+    Aligned64 progress;        /* at least so many states */
+    Aligned64 broken_by_child; /* the properties whose Outcome is in `children` */
+    Aligned64 claimed_by_child;
+    Aligned64 unmet_by_child; /* those that were false at the end of a child's run */
     Result result;
     Outcome outcomes[C2M_PROPERTIES], children[C2M_PROPERTIES];
     Choice choices[LOG_CHOICES];
 } MonitorLog;
+
+_Static_assert(offsetof(MonitorLog, result) == 264, "c2m and a program for i386 must agree on it");
 
 static inline bool outcome_is_violated(const Outcome *outcome)
 {
