@@ -13,3 +13,8 @@ def private_environment(tmp_path_factory):
     # A test that runs make must not inherit the variables and jobs of `make check`.
     for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "GCC_COLORS"):
         os.environ.pop(name, None)
+
+
+@pytest.fixture
+def i386(monkeypatch):
+    monkeypatch.setenv("C2M_EMULATOR", "qemu-i386")

@@ -49,6 +49,16 @@ static bool cast_is_transparent(const Expr *value, Type *middle, const Type *to)
             type_size(to) <= type_size(middle));
 }
 
+static Expr *converted_constant(Type *type, const Expr *constant)
+{
+    Expr *converted = ir_integer(type, constant->integer);
+    if (converted->integer == constant->integer) {
+        converted->meaning = constant->meaning;
+        converted->is_character = constant->is_character;
+    }
+    return converted;
+}
+
 Expr *ir_cast(Type *type, Expr *value)
 {
     if (type_equal(type, value->type))
@@ -58,7 +68,7 @@ Expr *ir_cast(Type *type, Expr *value)
     if (!type_is_scalar(type) || !type_is_scalar(value->type))
         reject("a conversion between a struct and another type");
     if (value->kind == E_INTEGER && !type_is_real(type))
-        return ir_integer(type, value->integer);
+        return converted_constant(type, value);
     /* GCC's trees extend a pointer with zeros, where a cast in C would extend its sign. */
     if (value->type->kind == TY_POINTER && type_size(type) > type_size(value->type))
         return ir_cast(type, ir_cast(type_basic(TY_ULONG), value));
@@ -248,27 +258,34 @@ Expr *ir_binary(Operator op, Expr *left, Expr *right)
     return simple ? simple : operation(E_BINARY, op, type, left, right);
 }
 
-/* An expression whose low `size` bytes are those of `value`. */
-static Expr *low_bytes(Expr *value, int64_t size)
+/* An expression whose low `size` bytes are those of `value`. A whole int could make a sum
+   overflow that does not in the source. */
+static Expr *low_bytes(Expr *value, int64_t size, bool may_overflow)
 {
-    while (value->kind == E_CAST && type_is_integer(value->left->type) &&
-           type_size(value->type) >= size && type_size(value->left->type) <= 4)
-        value = value->left;
-    return value;
+    Expr *wider = value;
+    while (wider->kind == E_CAST && type_is_integer(wider->left->type) &&
+           type_size(wider->type) >= size && type_size(wider->left->type) <= 4)
+        wider = wider->left;
+    return may_overflow && type_is_signed(wider->type) && type_size(wider->type) == 4 ? value
+                                                                                      : wider;
 }
 
 /* GCC computes `(char)(a+b)` in char, where C and MSVL compute in int. */
 Expr *ir_binary_in(Type *type, Operator op, Expr *left, Expr *right)
 {
-    bool is_modular = op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_BIT_AND ||
-                      op == OP_BIT_OR || op == OP_BIT_XOR;
+    bool may_overflow = op == OP_ADD || op == OP_SUB || op == OP_MUL;
+    bool is_modular = may_overflow || op == OP_BIT_AND || op == OP_BIT_OR || op == OP_BIT_XOR;
     left = ir_cast(type, left);
     if (op != OP_SHL && op != OP_SHR)
         right = ir_cast(type, right);
     if (type_promoted(type) != type && is_modular) {
-        left = low_bytes(left, type_size(type));
-        right = op == OP_ADD && right->kind == E_INTEGER ? ir_int((int)signed_value(right))
-                                                         : low_bytes(right, type_size(type));
+        left = low_bytes(left, type_size(type), may_overflow);
+        right = op == OP_ADD && right->kind == E_INTEGER
+                    ? ir_int((int)signed_value(right))
+                    : low_bytes(right, type_size(type), may_overflow);
+        bool is_small = right->kind == E_INTEGER && right->integer <= INT16_MAX;
+        if (op == OP_MUL && type->kind == TY_USHORT && !is_small)
+            left = ir_cast(type_basic(TY_UINT), left);
     }
     return ir_cast(type, ir_binary(op, left, right));
 }
@@ -285,6 +302,7 @@ Expr *ir_wrapped(Expr *value, int bits)
     if (value->kind == E_INTEGER)
         return ir_integer(type, (Wide)((WideBits)value->integer << (128 - bits)) >> (128 - bits));
     Expr *spare = ir_int(8 * (int)type_size(promoted) - bits);
-    Expr *raised = ir_binary(OP_SHL, ir_cast(promoted, value), spare);
-    return ir_cast(type, ir_binary(OP_SHR, raised, spare));
+    Expr *raised =
+        ir_binary(OP_SHL, ir_cast(type_integer(type_size(promoted), false), value), spare);
+    return ir_cast(type, ir_binary(OP_SHR, ir_cast(promoted, raised), spare));
 }

@@ -89,10 +89,12 @@ struct Expr {
     bool is_used_once : 1;   /* E_SAVE: it needs no variable */
     bool is_implied : 1;     /* E_CALL: see MsvlExpr */
     bool is_by_value : 1;    /* likewise */
+    bool is_character : 1;   /* E_INTEGER: only its spelling */
     unsigned weight : 16;    /* the number of nodes, counted up to a limit */
     Type *type;
     Expr *left, *right;
     const Place *place; /* of a call or a store that the source spells; else NULL */
+    Name meaning;       /* E_INTEGER: the enumerator or the label that it stands for; may be NULL */
     union {
         Wide integer;
         long double real;

@@ -5,6 +5,7 @@
 
 #include "msvl/calls.h"
 #include "msvl/names.h"
+#include "msvl/order.h"
 #include "support/map.h"
 
 typedef struct Survey {
@@ -217,11 +218,11 @@ static MsvlStmt *body_of(Survey *survey, MsvlFile *file, MsvlGlobals globals, Ms
             PUSH(&permanent, file->commented, symbol);
         else
             append(&parts, MS_EXTERN, (Place){0})->symbol = symbol;
-    FOR_EACH (global, globals)
-        if (!global->function) {
-            PUSH(&survey->arena, variables, global->symbol);
-            PUSH(&permanent, parts, declaration_of(global));
-        }
+    MsvlGlobals in_order = order_variables(&survey->arena, globals);
+    FOR_EACH (global, in_order) {
+        PUSH(&survey->arena, variables, global->symbol);
+        PUSH(&permanent, parts, declaration_of(global));
+    }
     FOR_EACH (global, globals)
         if (global->setup.count)
             PUSH(&permanent, parts, setup_of(global));

@@ -118,6 +118,13 @@ static bool is_stream(const Symbol *symbol)
             strcmp(name, "stderr") == 0);
 }
 
+/* A copy of a struct calls the library's function under this name. */
+static bool is_implied_name(const Symbol *symbol)
+{
+    return (symbol->is_defined || !symbol->is_library) &&
+           (strcmp(symbol->c_name, "memcpy") == 0 || strcmp(symbol->c_name, "memset") == 0);
+}
+
 /* Who gets a contested name: the lowest. */
 typedef enum Claim { CLAIM_EXTERNAL, CLAIM_C, CLAIM_STATIC_LOCAL, CLAIM_INVENTED, CLAIMS } Claim;
 
@@ -139,7 +146,7 @@ static void name_symbols(Scope *scope, Symbols symbols)
             if (is_stream(symbol) && !map_get(scope->taken, symbol->c_name))
                 symbol->name = take(scope, symbol->c_name);
             else
-                symbol->name = take_exactly(scope, symbol->c_name);
+                symbol->name = is_implied_name(symbol) ? NULL : take_exactly(scope, symbol->c_name);
         }
     FOR_EACH (symbol, symbols)
         if (!symbol->name)

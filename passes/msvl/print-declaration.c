@@ -246,6 +246,34 @@ void print_function_head(Printer *printer, const MsvlFunction *function)
     mark_symbol(printer, function->symbol, PASS_PLAIN);
 }
 
+static const Type *part_at(const Type *type, int64_t index)
+{
+    if (type->kind == TY_ARRAY)
+        return index < type->length ? type->target : NULL;
+    return index < type->record->members.count ? type->record->members.items[index]->type : NULL;
+}
+
+/* Braces are never empty. */
+static bool can_be_listed(const Type *type)
+{
+    return type && (!type_is_aggregate(type) || can_be_listed(part_at(type, 0)));
+}
+
+static void print_zeros(Printer *printer, const Type *type)
+{
+    if (!type_is_aggregate(type)) {
+        put(printer, type->kind == TY_POINTER ? "NULL" : "0");
+        return;
+    }
+    line_open(printer, '{');
+    for (int64_t i = 0; can_be_listed(part_at(type, i)); i++) {
+        if (i)
+            line_comma(printer);
+        print_zeros(printer, part_at(type, i));
+    }
+    line_close(printer, '}');
+}
+
 void print_declarators(Printer *printer, MsvlDeclarators declarators)
 {
     print_base(printer, declarators.items[0].symbol->type);
@@ -258,6 +286,9 @@ void print_declarators(Printer *printer, MsvlDeclarators declarators)
         if (declarator.initial) {
             put(printer, is_marked ? " <==" : "<==");
             print_assigned(printer, declarator.initial);
+        } else if (declarator.symbol->is_unset && can_be_listed(declarator.symbol->type)) {
+            put(printer, " <==");
+            print_zeros(printer, declarator.symbol->type);
         }
     }
 }

@@ -159,6 +159,10 @@ void print_expressions(Printer *printer, MsvlExprs expressions)
 
 static void print_call(Printer *printer, const MsvlExpr *call)
 {
+    if (call->is_implied && call->kind == MX_INTRINSIC) {
+        put(printer, call->type->kind == TY_POINTER ? "NULL" : "0");
+        return;
+    }
     if (call->is_implied)
         put_mark(printer, "implied");
     if (call->is_external || call->kind == MX_INTRINSIC)
@@ -179,12 +183,17 @@ static void print_call(Printer *printer, const MsvlExpr *call)
     line_close(printer, ')');
 }
 
+void print_test(Printer *printer, const MsvlExpr *condition)
+{
+    put(printer, spell(printer, "if ", "if("));
+    print_expr(printer, condition);
+    put(printer, spell(printer, " ", ")"));
+}
+
 static void print_choice(Printer *printer, const MsvlExpr *expr)
 {
     line_open(printer, '(');
-    put(printer, "if ");
-    print_expr(printer, expr->left);
-    put_char(printer, ' ');
+    print_test(printer, expr->left);
     line_allow_break(printer, 1);
     put(printer, "then ");
     print_expr(printer, expr->right);
@@ -210,6 +219,11 @@ static void print_literal(Printer *printer, const MsvlExpr *expr)
             buffer_printf(printer->out, "0x%" PRIx64, expr->integer);
         else
             buffer_decimal(printer->out, expr->integer);
+        if (expr->meaning) {
+            put(printer, " /*@ ");
+            quote_comment(printer->out, expr->meaning);
+            put(printer, " */");
+        }
         break;
     case MX_CHARACTER:
         print_quoted(printer, &(char){(char)expr->integer}, 1, '\'');

@@ -79,6 +79,12 @@ static void print_at_level(Printer *printer, const MsvlStmt *stmt, Level least)
         print_stmt(printer, stmt);
 }
 
+/* `;` and `and` are associative, so only the groups that a person wrote are kept. */
+static bool keeps_groups(const Printer *printer)
+{
+    return printer->file->kind == MSVL_FOREIGN;
+}
+
 static void print_joined(Printer *printer, MsvlStmts parts, const char *joiner, Level least)
 {
     FOR_EACH (part, parts) {
@@ -86,7 +92,8 @@ static void print_joined(Printer *printer, MsvlStmts parts, const char *joiner, 
             put(printer, joiner);
             if (part->kind == MS_SKIP) {
                 put_char(printer, ' ');
-            } else if (line_can_hold(printer, part->origin)) {
+            } else if (line_can_hold(printer, part->origin) &&
+                       (part->kind != MS_DECLARE || keeps_groups(printer))) {
                 put_char(printer, ' ');
                 line_allow_break(printer, -1);
             } else {
@@ -95,12 +102,6 @@ static void print_joined(Printer *printer, MsvlStmts parts, const char *joiner, 
         }
         print_at_level(printer, part, least);
     }
-}
-
-/* `;` and `and` are associative, so only the groups that a person wrote are kept. */
-static bool keeps_groups(const Printer *printer)
-{
-    return printer->file->kind == MSVL_FOREIGN;
 }
 
 /* Prints a sequence up to its last statement, and returns that. Any other statement is its own
@@ -129,9 +130,8 @@ static void print_if(Printer *printer, const MsvlStmt *stmt)
     VEC(bool) is_flat = {0};
     while (stmt) {
         line_set_origin(printer, stmt->origin);
-        put(printer, "if ");
-        print_expr(printer, stmt->value);
-        put(printer, " then {");
+        print_test(printer, stmt->value);
+        put(printer, "then {");
         const MsvlStmt *rest = stmt->otherwise;
         if (!rest && printer->file->kind != MSVL_FOREIGN)
             rest = &nothing;

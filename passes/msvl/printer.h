@@ -74,6 +74,7 @@ void print_struct(Printer *printer, const Record *record);
 
 /* print-expr.c */
 void print_expr(Printer *printer, const MsvlExpr *expr);
+void print_test(Printer *printer, const MsvlExpr *condition); /* from `if` up to `then` */
 void print_assigned(Printer *printer, const MsvlExpr *value); /* after `:=` or `<==` */
 void print_expressions(Printer *printer, MsvlExprs expressions);
 

@@ -57,6 +57,7 @@ struct Symbol {
     bool is_addressed; /* `&` may be applied to it: set by the plugin, and by the checker */
     bool is_invented;  /* has no counterpart in the C source */
     bool is_constant;  /* a store to it traps */
+    bool is_unset;     /* a local without an initial value, which the text gives zeros for MC */
     bool is_system;    /* a function that a system header defines */
     bool is_builtin;   /* a library function that gcc itself expands, under its C name */
     bool is_inlined;   /* its callers' constants must reach the built-in functions that it calls */

@@ -45,13 +45,17 @@ struct MsvlExpr {
     bool is_volatile : 1;   /* this access to an lvalue is neither dropped nor merged */
     bool is_external : 1;   /* MX_CALL: written with `extern`, so the callee's states are hidden */
     bool passes_result : 1; /* MX_CALL: the arguments end in RValue, which is not among them */
-    bool is_implied : 1;    /* MX_CALL: a memcpy or memset that the C source does not spell */
+    bool is_implied : 1;    /* a memcpy or memset that the C source does not spell, or an argument
+                               that main ignores */
     bool is_by_value : 1;   /* a variadic argument that points to a struct passed by value */
     int line, column;       /* in the file of the enclosing statement */
     Type *type;             /* set by the passes and by the checker; arrays have not decayed */
     MsvlExpr *left, *right;
     union {
-        uint64_t integer;
+        struct {
+            uint64_t integer;
+            Name meaning; /* the enumerator or the label that it stands for; may be NULL */
+        };
         struct {
             const char *bytes;
             size_t length;

@@ -31,6 +31,10 @@ static MsvlExpr *integer_literal(Type *type, Wide value)
     if (as_signed < 0 && as_signed >= INT32_MIN)
         return cast_to(type, integer_literal(signed_type, as_signed));
 
+    if (value < 0 && type_is_signed(type)) { /* to shift a negative number would overflow */
+        Type *bits = type_integer(size, false);
+        return cast_to(type, integer_literal(bits, ir_integer(bits, value)->integer));
+    }
     int half = 4 * (int)size;
     Type *low_type = type_integer(size / 2, false);
     Type *high_type = type_integer(size / 2, type_is_signed(type));
@@ -73,13 +77,25 @@ static MsvlExpr *real_literal(Type *type, long double value)
     return type->kind == TY_DOUBLE ? literal : cast_to(type, literal);
 }
 
+static MsvlExpr *spelled(MsvlExpr *literal, const Expr *constant)
+{
+    MsvlExpr *digits = literal->kind == MX_UNARY ? literal->left : literal;
+    if (digits->kind == MX_INTEGER)
+        digits->meaning = constant->meaning;
+    if (constant->is_character) {
+        literal->kind = MX_CHARACTER;
+        literal->type = type_basic(TY_CHAR);
+    }
+    return literal;
+}
+
 MsvlExpr *literal_of(const Expr *constant)
 {
     Type *type = constant->type;
     if (constant->kind == E_REAL)
         return real_literal(type, constant->real);
     if (type->kind != TY_POINTER)
-        return integer_literal(type_promoted(type), constant->integer);
+        return spelled(integer_literal(type_promoted(type), constant->integer), constant);
     if (!constant->integer)
         return msvl_expr(MX_NULL, type_pointer(type_basic(TY_VOID)), NULL, NULL);
     return cast_to(type, integer_literal(type_basic(TY_LONG), (int64_t)constant->integer));
@@ -87,7 +103,7 @@ MsvlExpr *literal_of(const Expr *constant)
 
 MsvlExpr *literal_beside(MsvlExpr *literal, const Type *other)
 {
-    if (literal->kind != MX_INTEGER || other->kind != TY_CHAR)
+    if (literal->kind != MX_INTEGER || literal->meaning || other->kind != TY_CHAR)
         return literal;
     uint64_t code = literal->integer;
     if ((code >= ' ' && code <= '~') || code == '\n' || code == '\t' || code == '\r')

@@ -45,20 +45,71 @@ static const Type *base_of(const Type *type)
     return type->kind == TY_FUNCTION ? NULL : type;
 }
 
-/* Adds a variable to the declaration that `lists` has for its base type, or starts one. */
-static void VLTr(MsvlFunction *function, Map *lists, MsvlDeclarator declarator, Place place,
-                 MsvlStmts *out)
+static bool has_bit_field(const Type *type)
 {
-    const Type *base = lists ? base_of(declarator.symbol->type) : NULL;
-    MsvlStmt *declaration = base ? map_get(lists, base) : NULL;
-    if (!declaration) {
-        declaration = msvl_stmt(MS_DECLARE, place);
-        PUSH(&permanent, *out, msvl_and_skip(declaration));
-        if (base)
-            map_put(&scratch, lists, base, declaration);
+    while (type->kind == TY_ARRAY)
+        type = type->target;
+    if (type->kind != TY_STRUCT)
+        return false;
+    FOR_EACH (view, type->record->views)
+        if (view->width || has_bit_field(view->type))
+            return true;
+    FOR_EACH (member, type->record->members)
+        if (has_bit_field(member->type))
+            return true;
+    return false;
+}
+
+/* Adds a variable to a step of declarations. It joins the last of them if the base type allows. */
+static void VLTr(MsvlFunction *function, MsvlDeclarator declarator, Place place, bool may_join,
+                 MsvlStmt *step)
+{
+    enum { LARGEST_CLEARED = 256 };
+    Symbol *variable = declarator.symbol;
+    const Type *base = base_of(variable->type);
+    if (!may_join || !base || !step->parts.count ||
+        base != base_of(LAST(step->parts)->declarators.items[0].symbol->type))
+        PUSH(&permanent, step->parts, msvl_stmt(MS_DECLARE, place));
+    /* A store to a bit-field reads the bits around it. */
+    variable->is_unset = !declarator.initial && has_bit_field(variable->type) &&
+                         type_size(variable->type) <= LARGEST_CLEARED;
+    PUSH(&permanent, LAST(step->parts)->declarators, declarator);
+    PUSH(&permanent, function->locals, variable);
+}
+
+static void end_step(MsvlStmt **step, MsvlStmts *out)
+{
+    if (!(*step)->parts.count)
+        return;
+    (*step)->origin = (*step)->parts.items[0]->origin;
+    PUSH(&permanent, (*step)->parts, msvl_stmt(MS_SKIP, (*step)->origin));
+    PUSH(&permanent, *out, *step);
+    *step = msvl_stmt(MS_AND, (Place){0});
+}
+
+/* The temporaries, by their types, and then the flags. */
+static void declare_own(MsvlFunction *function, const Map *initial_of, Symbols flags,
+                        MsvlStmt *step)
+{
+    Place start = function->symbol->origin;
+    Map lists = {0};
+    VEC(Symbols *) in_order = {0};
+    FOR_EACH (local, frame.invented) {
+        if (map_get(initial_of, local))
+            continue;
+        Symbols *list = map_get(&lists, type_base(local->type));
+        if (!list) {
+            map_put(&scratch, &lists, type_base(local->type), list = NEW(&scratch, Symbols));
+            PUSH(&scratch, in_order, list);
+        }
+        PUSH(&scratch, *list, local);
     }
-    PUSH(&permanent, declaration->declarators, declarator);
-    PUSH(&permanent, function->locals, declarator.symbol);
+    FOR_EACH (list, in_order)
+        FOR_EACH (local, *list)
+            VLTr(function, (MsvlDeclarator){local, NULL}, start, local_index > 0, step);
+    FOR_EACH (flag, flags)
+        VLTr(function, (MsvlDeclarator){flag, msvl_integer(0)}, start,
+             flag_index > 0 || in_order.count, step);
 }
 
 /* A signal handler's longjmp can arrive while a jump is under way. */
@@ -77,33 +128,38 @@ static void clear_flags_after(MsvlStmt *call, Symbols flags)
     *call = *msvl_sequence(parts, call->origin);
 }
 
+/* The source's variables keep their order. Each initial value starts a step, as it is a store. */
 static MsvlStmts declarations(const Function *function, Block initialised, Symbols flags,
                               MsvlFunction *result)
 {
-    MsvlExprs values = {0};
+    Map initial_of = {0};
     FOR_EACH (stmt, initialised) {
         make_known(stmt->target->variable.symbol);
-        PUSH(&scratch, values, ExTr_stored(stmt->value));
+        map_put(&scratch, &initial_of, stmt->target->variable.symbol, ExTr_stored(stmt->value));
     }
-    Map is_initialised = {0}, lists = {0};
-    FOR_EACH (stmt, initialised)
-        map_put(&scratch, &is_initialised, stmt->target->variable.symbol, stmt);
-
     MsvlStmts out = {0};
-    Place start = function->symbol->origin;
-    FOR_EACH (local, function->locals)
-        if (!map_get(&is_initialised, local))
-            VLTr(result, &lists, (MsvlDeclarator){local, NULL}, local->origin, &out);
-    FOR_EACH (local, frame.invented)
-        if (!map_get(&is_initialised, local))
-            VLTr(result, &lists, (MsvlDeclarator){local, NULL}, start, &out);
-    FOR_EACH (flag, flags)
-        VLTr(result, &lists, (MsvlDeclarator){flag, msvl_integer(0)}, start, &out);
-    FOR_EACH (stmt, initialised)
-        VLTr(result, NULL,
-             (MsvlDeclarator){stmt->target->variable.symbol, values.items[stmt_index]}, stmt->place,
-             &out);
-    return out;
+    MsvlStmt *step = msvl_stmt(MS_AND, (Place){0});
+    int next = 0;
+    for (int done = 0;; done++) {
+        int first = next;
+        for (; next < function->locals.count; next++) {
+            Symbol *local = function->locals.items[next];
+            if (!map_get(&initial_of, local))
+                VLTr(result, (MsvlDeclarator){local, NULL}, local->origin, next > first, step);
+            else if (done < initialised.count)
+                break;
+        }
+        if (!done)
+            declare_own(result, &initial_of, flags, step);
+        end_step(&step, &out);
+        if (done == initialised.count)
+            return out;
+        const Stmt *stmt = initialised.items[done];
+        Symbol *variable = stmt->target->variable.symbol;
+        VLTr(result, (MsvlDeclarator){variable, map_get(&initial_of, variable)}, stmt->place, false,
+             step);
+        next += next < function->locals.count && function->locals.items[next] == variable;
+    }
 }
 
 MsvlGlobal *FuncTr(const Function *function)

@@ -20,7 +20,7 @@ static bool is_narrow(const MsvlExpr *expr)
 static MsvlExpr *index_of(const Expr *index)
 {
     if (index->kind == E_INTEGER)
-        return literal_of(ir_integer(type_basic(TY_LONG), index->integer));
+        return literal_of(ir_cast(type_basic(TY_LONG), (Expr *)index));
     /* An address wraps, so the sign of a cast to its width is of no account. */
     if (index->kind == E_CAST && type_is_integer(index->left->type) && type_is_word(index->type) &&
         type_size(index->left->type) <= type_size(index->type))

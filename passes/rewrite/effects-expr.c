@@ -171,6 +171,11 @@ static Expr *lower_logical(Lowering *at, Expr *expr)
     Expr *right = lower_value(&after, expr->right);
     if (!undecided.count)
         return ir_binary(expr->op, left, right);
+    if (ir_is_truth(expr->left) && left->kind == E_VARIABLE && left->variable.temporary) {
+        emit_assign(&undecided, left, right, at->place); /* a chain shares its outcome */
+        emit_if(at->out, expr->op == OP_AND ? left : ir_not(left), undecided, decided, at->place);
+        return left;
+    }
     Expr *truth = ir_temporary("t$", expr->type);
     emit_assign(&undecided, truth, right, at->place);
     emit_assign(&decided, truth, ir_int(expr->op == OP_OR), at->place);

@@ -2,7 +2,7 @@
    whole value of an assignment or a return. Removes S_EVALUATE and the last kinds of ExprKind. */
 #include "rewrite/effects.h"
 
-enum { WORTH_COPYING = 24 };
+enum { WORTH_COPYING = 24, DEEPEST_CHAIN = 3 };
 
 static Expr *lower_full(Block *out, Expr *expr, Place place)
 {
@@ -26,16 +26,28 @@ static bool is_worth_copying(Block block)
            (!only->value || (only->value->weight == 1 && ir_is_pure(only->value)));
 }
 
+/* How many operands of a chain of `&&` or of `||` need statements. */
+static int impure_operands(const Expr *chain, Operator op)
+{
+    int count = 0;
+    for (; chain->kind == E_BINARY && chain->op == op && count <= DEEPEST_CHAIN;
+         chain = chain->left)
+        count += impure_operands(chain->right, op);
+    return count + !ir_is_pure(chain);
+}
+
 static void lower_if(Block *out, Expr *condition, Block body, Block otherwise, Place place)
 {
     while (condition->kind == E_COMMA) {
         lower_discarded(out, condition->left, place);
         condition = condition->right;
     }
-    /* `if (a && f()) S` nests as two ifs, which needs no variable for the outcome. */
+    /* `if (a && f()) S` nests as two ifs, which needs no variable for the outcome. A long chain
+       gets one, and so stays flat. */
     bool splits = condition->kind == E_BINARY && (condition->traits & NEEDS_BRANCHES) &&
                   (condition->op == OP_AND || condition->op == OP_OR) &&
-                  is_worth_copying(condition->op == OP_AND ? otherwise : body);
+                  is_worth_copying(condition->op == OP_AND ? otherwise : body) &&
+                  impure_operands(condition, condition->op) <= DEEPEST_CHAIN;
     if (!splits) {
         Expr *pure = lower_full(out, condition, place);
         body = lowered(body);

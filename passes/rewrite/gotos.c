@@ -7,6 +7,8 @@
    needed. Needs a loop around each backward goto and its label. */
 #include "rewrite/ancestry.h"
 
+#include <string.h>
+
 /* The gotos that pass the borders of a statement or a block, and the labels in it. */
 typedef struct Traffic {
     int enters, leaves;
@@ -17,7 +19,7 @@ typedef struct Jumps {
     Traffic *of;   /* by Stmt.first; a case has that of its body */
     int *returns;  /* by Stmt.first: the gotos that go round this loop */
     int *arrivals; /* by the Stmt.first of its first statement: the gotos forward within a block */
-    int labels;
+    VEC(Label *) labels; /* by number, from 1 */
     Expr *flag;
 } Jumps;
 
@@ -66,7 +68,8 @@ static Traffic count_traffic(Jumps *jumps, Block block, Stmt *owner, Ancestry *o
             note_turn(jumps, &level, stmt->label);
         } else if (stmt->kind == S_LABEL && stmt->label->uses) {
             own->enters = stmt->label->uses;
-            own->lowest = own->highest = stmt->label->number = ++jumps->labels;
+            PUSH(&scratch, jumps->labels, stmt->label);
+            own->lowest = own->highest = stmt->label->number = jumps->labels.count;
         } else if (stmt->kind == S_SWITCH) {
             FOR_EACH (arm, stmt->body)
                 add(own, jumps->of[arm->first] = count_traffic(jumps, arm->body, stmt, &level));
@@ -80,6 +83,13 @@ static Traffic count_traffic(Jumps *jumps, Block block, Stmt *owner, Ancestry *o
     return traffic_of(jumps, block);
 }
 
+static Expr *number_of(const Label *label)
+{
+    Expr *number = ir_int(label->number);
+    number->meaning = strcmp(label->name, "$") == 0 ? NULL : label->name;
+    return number;
+}
+
 static Expr *flag_is(const Jumps *jumps, Operator op, int number)
 {
     return ir_binary(op, jumps->flag, ir_int(number));
@@ -88,7 +98,7 @@ static Expr *flag_is(const Jumps *jumps, Operator op, int number)
 static Expr *seeks(const Jumps *jumps, Traffic traffic)
 {
     if (traffic.lowest == traffic.highest)
-        return flag_is(jumps, OP_EQ, traffic.lowest);
+        return ir_binary(OP_EQ, jumps->flag, number_of(jumps->labels.items[traffic.lowest - 1]));
     return ir_binary(OP_AND, flag_is(jumps, OP_GE, traffic.lowest),
                      flag_is(jumps, OP_LE, traffic.highest));
 }
@@ -96,7 +106,7 @@ static Expr *seeks(const Jumps *jumps, Traffic traffic)
 static Expr *rests_or_seeks(const Jumps *jumps, Traffic traffic)
 {
     if (traffic.lowest == 1)
-        return flag_is(jumps, OP_LE, traffic.highest);
+        return ir_binary(OP_LE, jumps->flag, number_of(jumps->labels.items[traffic.highest - 1]));
     return ir_binary(OP_OR, flag_is(jumps, OP_EQ, 0), seeks(jumps, traffic));
 }
 
@@ -153,7 +163,7 @@ static void emit_rewritten(const Jumps *jumps, Stmt *stmt, Block *out)
 {
     switch (stmt->kind) {
     case S_GOTO:
-        emit_assign(out, jumps->flag, ir_int(stmt->label->number), stmt->place);
+        emit_assign(out, jumps->flag, number_of(stmt->label), stmt->place);
         return;
     case S_LABEL:
         if (stmt->label->uses)
@@ -218,6 +228,6 @@ void lower_gotos(Function *function)
                    .flag = ir_local("goto$", type_basic(TY_INT))};
     count_traffic(&jumps, function->body, NULL, NULL);
     function->body = rewritten(&jumps, function->body);
-    if (jumps.labels)
+    if (jumps.labels.count)
         function->goto_flag = jumps.flag->variable.symbol;
 }

@@ -66,15 +66,10 @@ static Expr *import_characters(Type *type, tree string)
 }
 
 /* What no MSVL literal can spell gets an array of its own. */
-static Expr *import_string(tree string)
+static Expr *array_for(Type *type, tree string)
 {
-    Type *type = import_type(TREE_TYPE(string));
-    Expr *text = import_characters(type, string);
-    if (text->kind == E_STRING && text->type->length == type->length &&
-        msvl_string_is_printable(text->string.bytes, text->string.length))
-        return type_equal(text->type, type) ? text : ir_object_at(type, ir_address(text));
     Expr *array = (Expr *)map_get(&importer.shared, string);
-    if (!array) {
+    if (!array || !type_equal(array->type, type)) {
         Symbol *symbol = symbol_new(intern("text$"), type, LINK_INTERNAL);
         symbol->is_invented = symbol->is_constant = true;
         symbol->origin = import_place(importer.location);
@@ -82,6 +77,27 @@ static Expr *import_string(tree string)
         map_put(&scratch, &importer.shared, string, array = ir_variable(symbol));
     }
     return array;
+}
+
+static Expr *import_string(tree string)
+{
+    Type *type = import_type(TREE_TYPE(string));
+    Expr *text = import_characters(type, string);
+    if (text->kind == E_STRING && text->type->length == type->length &&
+        msvl_string_is_printable(text->string.bytes, text->string.length))
+        return type_equal(text->type, type) ? text : ir_object_at(type, ir_address(text));
+    return array_for(type, string);
+}
+
+/* A local array is copied from one, where each byte would need an assignment of its own. */
+static Expr *import_local_text(Type *type, tree string)
+{
+    enum { FEW_BYTES = 3, LARGEST = 1 << 16 };
+    Expr *text = import_characters(type, string);
+    bool is_copied = text->kind == E_STRING && text->string.length > FEW_BYTES &&
+                     !msvl_string_is_printable(text->string.bytes, text->string.length) &&
+                     type->length > 0 && type->length <= LARGEST;
+    return is_copied ? array_for(type, string) : text;
 }
 
 static Expr *import_elements(Type *type, tree constructor)
@@ -146,7 +162,7 @@ Expr *import_constant(tree constant)
         reject("a constant of a floating type that MSVL lacks");
     switch (TREE_CODE(constant)) {
     case INTEGER_CST:
-        return import_integer(constant);
+        return with_spelling(import_integer(constant), TREE_TYPE(constant));
     case REAL_CST:
         return import_real(constant);
     case STRING_CST:
@@ -179,6 +195,7 @@ Expr *import_initial(Type *type, tree value)
         return list_of_one(type, array, import_initial(array->type, value));
     }
     if (TREE_CODE(value) == STRING_CST)
-        return import_characters(type, value);
+        return importer.function && !importer.is_static ? import_local_text(type, value)
+                                                        : import_characters(type, value);
     return reinterpreted(type, import_expr(value));
 }

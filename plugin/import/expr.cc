@@ -265,6 +265,8 @@ static Expr *import_operation(tree expr)
         return import_conversion(type, TREE_TYPE(first), left);
     if (TREE_CODE_LENGTH(code) == 1)
         return import_unary(code, type, left);
+    if (COMPARISON_CLASS_P(expr))
+        return import_comparison(expr, left, operand(expr, 1));
     return import_binary(code, type, left, operand(expr, 1));
 }
 

@@ -97,8 +97,11 @@ static void attempt(void (*translate)(tree), tree declaration)
 void define_variable(Symbol *symbol, tree initial)
 {
     Variable variable = {symbol, NULL, {}};
+    bool was_static = importer.is_static;
+    importer.is_static = true;
     if (initial && initial != error_mark_node)
         variable.initial = import_initial(symbol->type, initial);
+    importer.is_static = was_static;
     complete_pending_types();
     MsvlGlobal *translation = pipeline_translate_variable(&variable);
     definition_for(symbol)->translation = translation;

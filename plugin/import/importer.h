@@ -24,6 +24,7 @@ struct Importer {
     int statements, statement;
     tree guess; /* a built-in call whose value we cannot be sure of */
     bool has_computed_goto;
+    bool is_static;           /* the initialiser being read is of a variable with static storage */
     Type *selector;           /* of the innermost switch */
     unsigned forbidden_jumps; /* JUMP_BREAK and JUMP_CONTINUE, in the head of a loop */
     bool has_vla, has_alloca; /* in the innermost block */
@@ -113,6 +114,11 @@ void define_default_versions(Symbols *named);
 /* constant.cc */
 Expr *import_constant(tree constant);
 Expr *import_initial(Type *type, tree value); /* also of an assignment or an argument */
+
+/* spelling.cc */
+char_span source_text(const char *path, int line); /* empty if it cannot be read */
+Expr *with_spelling(Expr *constant, tree type);    /* as an enumerator or a character */
+Expr *import_comparison(tree comparison, Expr *left, Expr *right);
 
 /* expr.cc */
 Expr *import_expr(tree expr);

@@ -131,8 +131,6 @@ static bool choose_units(Linker *linker, const LinkRequest *request)
     if (!select_main(linker))
         return false;
     current_target = linker->main->file->target;
-    FOR_EACH (unit, linker->units) /* a build may hold programs for several */
-        unit->is_excluded |= unit->file->target != current_target;
     if (!open_libraries(linker))
         return false;
     FOR_EACH (name, linker->native.options.wrapped)
@@ -270,8 +268,23 @@ static MsvlGlobals rebind_globals(Linker *linker)
     return globals;
 }
 
-/* Calls the function with as many of argc, argv and envp as it takes. */
-static MsvlStmt *start_call(Symbol *function)
+static bool forget_if_named(MsvlExpr *expr, void *unnamed)
+{
+    if (expr->kind == MX_NAME && expr->reference.symbol == *(Symbol **)unnamed)
+        *(Symbol **)unnamed = NULL;
+    return *(Symbol **)unnamed;
+}
+
+static bool ignores_parameter(const MsvlFunction *function, int index)
+{
+    Symbol *unnamed = function->parameters.items[index];
+    msvl_walk(function->body, &(MsvlVisitor){NULL, forget_if_named, (void *)&unnamed});
+    return unnamed;
+}
+
+/* Calls the function with as many of argc, argv and envp as it takes. `main` is its definition if
+   it is that one. */
+static MsvlStmt *start_call(Symbol *function, const MsvlFunction *main)
 {
     static const Intrinsic passed[] = {RT_argc, RT_argv, RT_envp};
     MsvlExpr *call = msvl_expr(MX_CALL, function->type->target, msvl_name(function), NULL);
@@ -284,6 +297,8 @@ static MsvlStmt *start_call(Symbol *function)
         Type *wanted = function->type->parameters.items[i].type;
         if ((wanted->kind == TY_POINTER) != (argument->type->kind == TY_POINTER))
             argument = msvl_expr(MX_CAST, wanted, argument, NULL);
+        else if (main && argument->kind == MX_INTRINSIC)
+            argument->is_implied = ignores_parameter(main, i);
         PUSH(&permanent, call->arguments, argument);
     }
     return msvl_assign(MS_CALL, NULL, call, function->origin);
@@ -338,7 +353,8 @@ static void add_hooks(Linker *linker, MsvlStmts *start, bool are_destructors)
         qsort(hooks.items, (size_t)hooks.count, sizeof(Hook), compare_hooks);
     FOR_EACH (hook, hooks)
         PUSH(&permanent, *start,
-             are_destructors ? call_at_exit(linker, hook.function) : start_call(hook.function));
+             are_destructors ? call_at_exit(linker, hook.function)
+                             : start_call(hook.function, NULL));
 }
 
 /* In the program, a definition is external only if it is the one that its name stands for. */
@@ -406,8 +422,10 @@ MsvlFile *link_program(const LinkRequest *request)
     MsvlStmts start = {0};
     add_hooks(&linker, &start, true);
     add_hooks(&linker, &start, false);
-    PUSH(&permanent, start,
-         start_call(reach_target(&linker, linker.main, linker.main->main->global.symbol)));
+    const MsvlGlobal *main = &linker.main->main->global;
+    Symbol *called = reach_target(&linker, linker.main, main->symbol);
+    bool is_plain = called == main->symbol && called->c_name == intern("main");
+    PUSH(&permanent, start, start_call(called, is_plain ? main->function : NULL));
     settle_linkage(&linker);
 
     const MsvlFile *first = linker.main->file;

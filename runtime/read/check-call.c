@@ -62,23 +62,41 @@ static Type *check_intrinsic(Checker *checker, MsvlExpr *call, Intrinsic intrins
     return NULL;
 }
 
+static const Intrinsic command_line[] = {RT_argc, RT_argv, RT_envp};
+
+static MsvlExpr *main_argument(const MsvlExpr *call, int index)
+{
+    Intrinsic source = command_line[index];
+    MsvlExpr *argument = msvl_expr(MX_INTRINSIC, intrinsic_result(source, NULL), NULL, NULL);
+    argument->intrinsic = source;
+    argument->is_external = true;
+    argument->line = call->line;
+    argument->column = call->column;
+    return argument;
+}
+
 /* C2M ends each file with `main(RValue)`, whatever main takes. */
 static void supply_command_line(MsvlExpr *call, const Type *function)
 {
-    static const Intrinsic sources[] = {RT_argc, RT_argv, RT_envp};
-    if (function->parameters.count > COUNT_OF(sources))
+    if (function->parameters.count > COUNT_OF(command_line))
         return;
     FOR_EACH (parameter, function->parameters)
         if (parameter.type->kind != (parameter_index ? TY_POINTER : TY_INT))
             return;
-    for (int i = 0; i < function->parameters.count; i++) {
-        MsvlExpr *argument =
-            msvl_expr(MX_INTRINSIC, intrinsic_result(sources[i], NULL), NULL, NULL);
-        argument->intrinsic = sources[i];
-        argument->is_external = true;
-        argument->line = call->line;
-        argument->column = call->column;
-        PUSH(&permanent, call->arguments, argument);
+    for (int i = 0; i < function->parameters.count; i++)
+        PUSH(&permanent, call->arguments, main_argument(call, i));
+}
+
+/* A linked program passes 0 or NULL for what main ignores, but a property may look at it. */
+static void restore_command_line(MsvlExpr *call)
+{
+    for (int i = 0; i < call->arguments.count && i < COUNT_OF(command_line); i++) {
+        MsvlExpr **argument = &call->arguments.items[i];
+        if (i ? (*argument)->kind == MX_NULL
+              : (*argument)->kind == MX_INTEGER && !(*argument)->integer) {
+            *argument = main_argument(call, i);
+            (*argument)->is_implied = true;
+        }
     }
 }
 
@@ -139,8 +157,11 @@ Type *check_call(Checker *checker, MsvlExpr *call)
         check_arguments_alone(checker, call);
         return NULL;
     }
-    if (name && !checker->function && !call->arguments.count && strcmp(name, "main") == 0)
+    bool is_start = name && !checker->function && strcmp(name, "main") == 0;
+    if (is_start && !call->arguments.count)
         supply_command_line(call, function);
+    else if (is_start && checker->file->kind == MSVL_PROGRAM && checker->file->version > 1)
+        restore_command_line(call);
     if (check_count(checker, call, name, function->parameters.count, function->is_variadic))
         check_arguments(checker, call, function);
     Type *result = function->target;

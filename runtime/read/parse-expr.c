@@ -80,6 +80,11 @@ static MsvlExpr *parse_primary(Parser *parser, bool is_boolean)
     case TK_INTEGER:
         expr = placed(msvl_integer(token->integer), advance(parser));
         expr->is_hex = token->is_hex;
+        if (sees(parser, TK_MARK) && parser->in.at[1].kind == TK_STRING) {
+            advance(parser);
+            expr->meaning = expect_text(parser);
+            expect(parser, TK_MARK_END);
+        }
         return expr;
     case TK_CHARACTER:
         return parse_literal(parser, MX_CHARACTER, token->integer);

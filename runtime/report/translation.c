@@ -2,6 +2,7 @@
    take differently. The facts are gathered as JSON, and the text is written from that. */
 #include "report/translation.h"
 
+#include "msvl/calls.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 
@@ -28,6 +29,7 @@ typedef enum Beyond {
     NATIVE_CODE,
     WIDE_TYPES,
     DOUBLES,
+    MARKS,
     BEYOND_COUNT
 } Beyond;
 
@@ -39,13 +41,16 @@ static const struct {
     [NATIVE_CODE] = {"native_code", "Assembly, built-in functions, sections and targets"},
     [WIDE_TYPES] = {"wide_types", "Types that MC lacks"},
     [DOUBLES] = {"double_constants", "Constants that MC would round to single precision"},
+    [MARKS] = {"marks", "Meaning that is only in comments, which MC ignores"},
 };
 
 typedef struct Report {
     json_t *units, *rejections;
     Tallies rewrites, beyond[BEYOND_COUNT];
-    Map defined; /* the link names that some unit defines */
+    Map defined;        /* the link names that some unit defines */
+    Map is_looked_into; /* records */
     const Unit *unit;
+    bool is_translated;
     Place place;
     json_int_t functions, variables;
 } Report;
@@ -91,9 +96,56 @@ static void count_assembly(Report *report, const Assembly *assembly)
                  intern_printf("asm(\"%.*s%s\")", (int)length, text, text[length] ? "..." : ""));
 }
 
+static void count_mark(Report *report, bool applies, const char *mark, Name name)
+{
+    if (applies)
+        count_beyond(report, MARKS, intern_printf("%s: %s", mark, name));
+}
+
+/* Between two MSVL functions, a struct's pointer means the same without its mark. */
+static void count_passing(Report *report, const Symbol *function)
+{
+    FOR_EACH (parameter, function->type->parameters)
+        count_mark(report, parameter.passing != PASS_PLAIN,
+                   parameter.passing == PASS_VALUE ? "value" : "result", function->c_name);
+}
+
+static void count_marks(Report *report, const Symbol *symbol)
+{
+    Name name = symbol->c_name;
+    const Type *base = type_base(symbol->type);
+    count_mark(report, symbol->align, "align", name);
+    count_mark(report, symbol->size, "size", name);
+    count_mark(report, symbol->is_weak, "weak", name);
+    count_mark(report, symbol->is_thread_local, "thread", name);
+    count_mark(report, symbol->constructor, "constructor", name);
+    count_mark(report, symbol->destructor, "destructor", name);
+    count_mark(report, symbol->is_exported, "exported", name);
+    count_mark(report, base->kind == TY_FUNCTION && base->is_variadic, "...", name);
+    if (symbol_is_function(symbol) && symbol->is_addressed)
+        count_passing(report, symbol);
+}
+
+/* Those of a struct count where it is used, since its definition has no place. */
+static void count_layout(Report *report, const Type *type)
+{
+    const Record *record = type ? type_base(type)->record : NULL;
+    if (!record)
+        return;
+    count_mark(report, record->is_packed, "packed", record->tag);
+    count_mark(report, record->stated_align, "align", record->tag);
+    if (map_get(&report->is_looked_into, record))
+        return;
+    map_put(&permanent, &report->is_looked_into, record, report);
+    FOR_EACH (member, record->members)
+        count_layout(report, member->type);
+}
+
 static void count_definition(Report *report, const Symbol *symbol)
 {
     count_type(report, symbol->type);
+    count_marks(report, symbol);
+    count_layout(report, symbol->type);
     if (symbol->assembly)
         count_assembly(report, symbol->assembly);
     if (symbol->section)
@@ -102,24 +154,44 @@ static void count_definition(Report *report, const Symbol *symbol)
         count_beyond(report, NATIVE_CODE, intern_printf("target(\"%s\")", symbol->target));
 }
 
-static void count_function(Report *report, const Symbol *symbol)
+static void count_library_use(Report *report, const Symbol *symbol)
 {
-    if (symbol && symbol->is_builtin)
+    Name name = symbol->c_name, linked = symbol_link_name(symbol);
+    if (symbol_is_function(symbol))
+        count_beyond(report, LIBRARY_FUNCTIONS, name);
+    if (!report->is_translated)
+        return;
+    bool is_stream = !strcmp(name, "stdin") || !strcmp(name, "stdout") || !strcmp(name, "stderr");
+    count_mark(report, !symbol_is_function(symbol) && !is_stream, "library variable", name);
+    count_mark(report, symbol->is_weak, "weak", name);
+    /* glibc has given the standard meaning of scanf and its like a second name. */
+    count_mark(report, linked != symbol->name && !starts_with(linked, "__isoc"), "link", name);
+    count_passing(report, symbol);
+}
+
+static void count_use(Report *report, const Symbol *symbol)
+{
+    if (symbol->is_builtin)
         count_beyond(report, NATIVE_CODE, symbol->c_name);
-    else if (symbol && symbol_is_expanded(symbol))
+    else if (symbol_is_expanded(symbol))
         count_assembly(report, symbol->assembly);
-    else if (symbol && symbol_is_function(symbol) && !symbol->is_defined && !symbol->rejection &&
+    else if (symbol->linkage != LINK_NONE && !symbol->is_defined && !symbol->rejection &&
              !symbol->alias_of && !map_get(&report->defined, symbol_link_name(symbol)))
-        count_beyond(report, LIBRARY_FUNCTIONS, symbol->c_name);
+        count_library_use(report, symbol);
 }
 
 static bool visit_expr(MsvlExpr *expr, void *context)
 {
     Report *report = context;
-    if (expr->kind == MX_INTRINSIC) {
+    count_layout(report, expr->kind == MX_SIZEOF && !expr->left ? expr->measured : expr->type);
+    count_mark(report, expr->is_by_value, "value", "a variable argument");
+    if (expr->kind == MX_INTRINSIC && !expr->is_implied) {
         count_beyond(report, RUNTIME_CALLS, intern(intrinsic_info[expr->intrinsic].name));
-    } else if (expr->kind == MX_NAME) {
-        count_function(report, expr->reference.symbol);
+    } else if (expr->kind == MX_NAME && expr->reference.symbol) {
+        count_use(report, expr->reference.symbol);
+    } else if (expr->kind == MX_CALL && !expr->is_implied && !call_direct_callee(expr)) {
+        count_mark(report, call_function_type(expr)->is_variadic, "...",
+                   "a call through a pointer");
     } else if (expr->kind == MX_CAST) {
         count_type(report, expr->type);
     } else if (expr->kind == MX_REAL) {
@@ -169,6 +241,7 @@ static void add_file(Report *report, const MsvlFile *file, const Unit *unit)
     size_t rejections = json_array_size(report->rejections);
     json_int_t functions = report->functions, variables = report->variables;
     report->unit = unit;
+    report->is_translated = file->kind != MSVL_FOREIGN;
     report->place = NOWHERE;
     if (file->rejection)
         add_rejection(report, NULL, file->rejection);

@@ -96,11 +96,12 @@ def starting(program: str, flags: Sequence[str]) -> list[str]:
 
 
 def output_varies(source: Path, flags: Sequence[str], work: Path, seconds: int) -> bool:
-    """Whether two native runs print different things, such as addresses."""
+    """Whether two native runs print different things, such as addresses. An emulator does not
+    randomise those, so the second run has a longer name on its stack."""
     if not build_natively(source, flags, work):
         return False
-    first, second = (execute(work, "native", starting("./native", flags), seconds)
-                     for _ in range(2))
+    first, second = (execute(work, "native", starting(path, flags), seconds)
+                     for path in ("./native", "./" * 32 + "native"))
     return first.output != second.output
 
 

@@ -16,7 +16,8 @@ struct buffer {
 extern function next$(int RValue) /*@ c "next" */;
 function append(buffer *b,char *text) {  //@ effects.c:4
   frame(c,next$2) and (
-    int c, next$2 and skip;  //@ effects.c:6
+    int c and  //@ effects.c:6
+    int next$2 and skip;  //@ effects.c:4
     while(*text!=0) {  //@ effects.c:7
       b->at[b->count]:=*text;  //@ effects.c:8
       text:=text+1;

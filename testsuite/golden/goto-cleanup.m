@@ -13,10 +13,11 @@
 //@ library function free(void*)
 //@ library function fclose(FILE*,int RValue)
 function copy(char *path,int RValue) {  //@ goto-cleanup.c:4
-  frame(in,buffer,fgets$,status) and (
-    FILE *in and skip;  //@ goto-cleanup.c:7
-    char *buffer, *fgets$ and skip;  //@ goto-cleanup.c:10
-    int status<==-1 and skip;  //@ goto-cleanup.c:6
+  frame(fgets$,status,in,buffer) and (
+    char *fgets$ and skip;
+    int status<==-1 and  //@ goto-cleanup.c:6
+    FILE *in and  //@ goto-cleanup.c:7
+    char *buffer and skip;  //@ goto-cleanup.c:10
     in:=extern fopen(path,"r");  //@ goto-cleanup.c:7
     if in!=NULL then {  //@ goto-cleanup.c:8
       buffer:=extern malloc(100);  //@ goto-cleanup.c:10

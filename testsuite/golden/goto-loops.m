@@ -19,11 +19,12 @@ function halve(int n,int RValue) {  //@ goto-loops.c:1
 };
 function find(int *cells,int count,int RValue) {  //@ goto-loops.c:10
   frame(i,goto$) and (
-    int i, goto$<==0 and skip;  //@ goto-loops.c:12
+    int i and  //@ goto-loops.c:12
+    int goto$<==0 and skip;  //@ goto-loops.c:10
     i:=0;  //@ goto-loops.c:13
     while(goto$=0 AND i!=count) {
       if cells[i]=0 then {  //@ goto-loops.c:14
-        goto$:=1  //@ goto-loops.c:15
+        goto$:=1 /*@ "found" */  //@ goto-loops.c:15
       } else {empty};
       if goto$=0 then {i:=i+1} else {empty}  //@ goto-loops.c:13
     };

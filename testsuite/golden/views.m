@@ -17,7 +17,7 @@ struct number {
 };
 function views(flags *f,number *n,double RValue) {  //@ views.c:4
   f->bits$:=(f->bits$&0xfffffffe)|1;  //@ views.c:6
-  n->whole:=((int)(f->bits$>>1)<<28)>>28;  //@ views.c:7
+  n->whole:=(int)((f->bits$>>1)<<28)>>28;  //@ views.c:7
   RValue:=*(double*)n  //@ views.c:8
 }
 //@ end

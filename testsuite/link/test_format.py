@@ -63,6 +63,8 @@ def test_temporal_statements_keep_their_shape(tmp_path, dialect):
         (skip; (skip; skip))"""
     text = reprinted(tmp_path, "int x and skip;" + statements, dialect)
     squeezed = re.sub(r"\s", "", statements).replace("{skip;skip,", "{(skip;skip),")
+    if dialect == "paper":
+        squeezed = squeezed.replace("ifx=0", "if(x=0)")
     assert re.sub(r"\s", "", text) == "intxandskip;" + squeezed
 
 

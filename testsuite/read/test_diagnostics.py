@@ -99,7 +99,7 @@ def test_slip_gets_a_hint(tmp_path, text, hint):
     ("s.`lnk:=NULL", "did you mean 'link'?"),
     ("`frobnicate(x)", "--header"),
     ("p:=`1.5", "cannot convert 'double' to 'int*'"),
-    ('char s[2] and skip; s:=`"abc"', "too long"),
+    ('char t[2] and skip; t:=`"abc"', "too long"),
     ("s:=`x", "cannot convert"),
     ("`a:=p", "whole array"),
     ("function f() {`f:=1}", "a function cannot be assigned"),
@@ -182,6 +182,11 @@ def test_structured_comments_are_checked(tmp_path, text, reason):
 
 @pytest.mark.parametrize("text, reason", [
     ("x:=010", "decimal 10"),
+    ('x:="text"', "too narrow for a pointer"),
+    ("x:=(int)p", "too narrow for a pointer"),
+    ("p:=x", "'int' becomes 'int*'"),
+    ("if p=1 then {skip}", "without a cast"),
+    ("p:=(if x=0 then 1 else p)", "without a cast"),
     ('output("\\%")', "unknown escape"),
     ("union U {int m and char n}", "share no storage"),
     ("frame(x,gone) and (skip)", "'gone'"),
