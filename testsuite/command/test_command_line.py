@@ -100,7 +100,8 @@ int main(int n, char **v) {
     assert {kind: [(entry["name"], entry["line"]) for entry in entries]
             for kind, entries in report["beyond_mc"].items()} == {
         "runtime_calls": [("c2m_popcount", 6)], "library_functions": [("printf", 7)],
-        "native_code": [], "wide_types": [("long double", 2)], "double_constants": [("0.1", 7)]}
+        "native_code": [], "wide_types": [("long double", 2)], "double_constants": [("0.1", 7)],
+        "marks": []}
     text = c2m("report", "out", "--main", "a\udcff.c", cwd=tmp_path).stdout
     assert text.startswith("2 units: 2 functions and 1 variable translated, 1 rejected")
     assert ".c:3: function 'spin': " in text and "c2m_popcount" in text

@@ -15,35 +15,29 @@ frame(range,limit) and (
     int low and
     int high
   };
-  struct bits$3 /*@ c "bits" packed */ {
-    unsigned short bits$ and
-    unsigned char bits$2
-    //@ view "a" 0 bits 0 3 unsigned char v
-    //@ view "b" 0 bits 3 20 unsigned int v
-  };
   struct config$ /*@ c "config" */ {
     int low and
     int high and
     int spare[40] and
     char name[4]
   };
+  struct bits$3 /*@ c "bits" packed */ {
+    unsigned short bits$ and
+    unsigned char bits$2
+    //@ view "a" 0 bits 0 3 unsigned char v
+    //@ view "b" 0 bits 3 20 unsigned int v
+  };
   extern function ready(int RValue);
   range$ range and skip;  //@ steps.c:5
   int limit /*@ static const */ <==5 and skip;  //@ steps.c:13
   function stores(config$ *config,bits$3 *bits,int n) {  //@ steps.c:16
-    frame(t$) and (
-      bits$3 t$ /*@ unset */ <=={0,0} and skip;
-      range.low:=range.high and range.high:=5;  //@ steps.c:18
-      /*@ implied */ extern memset(config,0,sizeof(config$)) and config->high:=n and  //@ steps.c:19
-          /*@ implied */ extern memcpy(config->name,"abcd",4);
-      bits->bits$:=(bits->bits$&7)|(((int)((unsigned int)n&0xfffff)&0x1fff)<<3) and  //@ steps.c:20
-          bits->bits$2:=(bits->bits$2&0x80)|((int)(((unsigned int)n&0xfffff)>>13)&0x7f);
-      /*@ implied */ extern memset(&t$,0,sizeof(bits$3)) and skip;  //@ steps.c:21
-      t$.bits$:=(t$.bits$&0xfff8)|(n&7);
-      t$.bits$:=(t$.bits$&7)|(((int)((unsigned int)n&0xfffff)&0x1fff)<<3) and
-          t$.bits$2:=(t$.bits$2&0x80)|((int)(((unsigned int)n&0xfffff)>>13)&0x7f);
-      /*@ implied */ extern memcpy(bits,&t$,sizeof(bits$3)) and skip
-    )
+    range.low:=range.high and range.high:=5;  //@ steps.c:18
+    /*@ implied */ extern memset(config,0,sizeof(config$)) and config->high:=n and  //@ steps.c:19
+        /*@ implied */ extern memcpy(config->name,"abcd",4);
+    bits->bits$:=(bits->bits$&7)|(((int)((unsigned int)n&0xfffff)&0x1fff)<<3) and  //@ steps.c:20
+        bits->bits$2:=(bits->bits$2&0x80)|((int)(((unsigned int)n&0xfffff)>>13)&0x7f);
+    bits->bits$:=((unsigned int)(n&7)&7)|(((unsigned int)n&0x1fff)<<3) and  //@ steps.c:21
+        bits->bits$2:=(((unsigned int)n&0xfffff)>>13)&0x7f
   };
   function places(int n,int RValue) {  //@ steps.c:24
     frame(ready$) and (
