@@ -49,6 +49,8 @@ static bool is_better_variant(const Unit *a, const Unit *b, const Unit *main)
 {
     if (a->provenance != b->provenance)
         return a->provenance > b->provenance;
+    if (a->file->target != b->file->target)
+        return main ? a->file->target == main->file->target : target_is_host(a->file->target);
     if (a->unmet != b->unmet)
         return a->unmet < b->unmet;
     if (main && closeness(a, main) != closeness(b, main))
@@ -476,6 +478,7 @@ static void warn_of_variant(const Linker *linker, const Unit *unit)
         if (other->is_taken || other->module || other->is_passed_over || other->is_member ||
             other->digest == unit->digest || !units_are_variants(unit, other) ||
             other->provenance < unit->provenance ||
+            (unit != linker->main && other->file->target != unit->file->target) ||
             (unit == linker->main ? main_match(name, unit) > main_match(name, other)
                                   : unit->object == linker->main->object))
             continue;
@@ -543,7 +546,7 @@ static Selection select_once(Linker *linker)
 {
     FOR_EACH (unit, linker->units) {
         unit->is_taken = false;
-        unit->is_excluded = unit->is_passed_over;
+        unit->is_excluded = unit->is_passed_over || unit->file->target != current_target;
         unit->clash = NULL;
     }
     Selection selection = {.linker = linker};
