@@ -75,6 +75,13 @@ static inline bool exchange_werror(bool promotes)
     return old;
 }
 
+static inline bool exchange_inhibition(bool inhibits_warnings)
+{
+    bool old = global_dc->m_inhibit_warnings;
+    global_dc->m_inhibit_warnings = inhibits_warnings;
+    return old;
+}
+
 static inline bool &warns_in_system_headers(void)
 {
     return global_dc->m_warn_system_headers;
@@ -89,6 +96,13 @@ static inline bool exchange_werror(bool promotes)
 {
     bool old = global_dc->warning_as_error_requested;
     global_dc->warning_as_error_requested = promotes;
+    return old;
+}
+
+static inline bool exchange_inhibition(bool inhibits_warnings)
+{
+    bool old = global_dc->dc_inhibit_warnings;
+    global_dc->dc_inhibit_warnings = inhibits_warnings;
     return old;
 }
 

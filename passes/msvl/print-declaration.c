@@ -71,7 +71,7 @@ static bool mark_symbol(Printer *printer, const Symbol *symbol, Passing passing)
     mark_text(&marks, "in", symbol->linkage == LINK_INTERNAL ? symbol->owner : NULL);
     if (symbol->assembly)
         mark_assembly(&marks, symbol->assembly);
-    else if (symbol->linkage == LINK_EXTERNAL &&
+    else if ((symbol->linkage == LINK_EXTERNAL || symbol->is_exported) &&
              symbol_link_name(symbol) != (c_name ? c_name : symbol->name))
         mark_text(&marks, "link", symbol_link_name(symbol));
     for (const SymbolFlag *flag = symbol_flags; flag->word; flag++)
@@ -80,6 +80,7 @@ static bool mark_symbol(Printer *printer, const Symbol *symbol, Passing passing)
     if (symbol_is_function(symbol) && symbol->is_defined && symbol->flags != printer->flags)
         mark_text(&marks, "flags", symbol->flags ? symbol->flags : "");
     mark_text(&marks, "target", symbol->target);
+    mark_number(&marks, "unit", symbol->unit);
     mark_number(&marks, "overlay", symbol->overlay);
     mark_number(&marks, "align", symbol->align);
     mark_number(&marks, "size", symbol->size);

@@ -46,6 +46,7 @@ struct Symbol {
     int align;            /* 0: that of the type */
     int64_t size;         /* 0: that of the type; more when a flexible array is initialised */
     int64_t overlay;      /* of a local: how far below the end of the shared space it starts */
+    int unit;             /* what is assembled together has one number; 0 if it does not matter */
     int constructor, destructor; /* priority, lower outermost; 0: it is none */
     bool is_defined;
     bool is_library;     /* expected from a native library, though a unit may still define it */

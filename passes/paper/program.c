@@ -28,17 +28,20 @@ static bool visit_name(MsvlExpr *expr, void *search)
 static bool is_root(const Symbol *symbol)
 {
     return (symbol->linkage == LINK_EXTERNAL && !symbol->is_inline_only) || symbol->constructor ||
-           symbol->destructor || symbol->is_used;
+           symbol->destructor || (symbol->is_used && !symbol->owner);
 }
 
 void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named, Symbols kept)
 {
     Search search = {0};
     Map definition_of = {0};
+    Symbols local_entries = {0}; /* of sections; each stays if its function does */
     FOR_EACH (definition, definitions) {
         map_put(&search.arena, &definition_of, definition->symbol, definition);
         if (is_root(definition->symbol))
             need(&search, definition->symbol);
+        else if (definition->symbol->is_used)
+            PUSH(&search.arena, local_entries, definition->symbol);
     }
     FOR_EACH (symbol, named)
         if (is_root(symbol))
@@ -51,6 +54,9 @@ void PrgmTr(MsvlFile *unit, MsvlGlobals definitions, Symbols named, Symbols kept
         const MsvlGlobal *definition = map_get(&definition_of, symbol);
         if (symbol->alias_of)
             need(&search, symbol->alias_of);
+        FOR_EACH (entry, local_entries)
+            if (entry->owner == symbol->c_name && symbol_is_function(symbol))
+                need(&search, entry);
         if (!definition)
             continue;
         if (definition->function)

@@ -3,10 +3,11 @@
 #include "import/importer.h"
 
 extern "C" {
+#include "msvl/assembly.h"
 #include "support/buffer.h"
 }
 
-static Names mentioned, labelled; /* the words of all the unit's assembly */
+static AssemblyWords words; /* of all the unit's assembly */
 
 /* The output that an input is tied to by its number or name, or -1. */
 static int tied_output(tree input)
@@ -47,38 +48,19 @@ static void import_empty_asm(tree stmt, Block *out)
         emit_with(out, S_EVALUATE, ir_intrinsic(RT_barrier, NULL));
 }
 
-static bool is_word_byte(char byte)
-{
-    return ISIDNUM(byte) || byte == '.';
-}
-
-/* Notes the words that may name something of the C source: not instructions, nor registers. */
-static void note_words(const char *text)
-{
-    bool is_instruction = true;
-    for (const char *at = text, *end; *at; at = MAX(end, at + 1)) {
-        for (end = at; is_word_byte(*end);)
-            end++;
-        if (end == at) {
-            is_instruction |= *at == '\n' || *at == ';';
-        } else if (*end == ':') {
-            PUSH(&permanent, labelled, intern_bytes(at, end - at));
-        } else {
-            if (!is_instruction && at[-1] != '%')
-                PUSH(&permanent, mentioned, intern_bytes(at, end - at));
-            is_instruction = false;
-        }
-    }
-}
-
 void finish_assembly(void)
 {
-    FOR_EACH (word, mentioned)
-        if (Symbol *symbol = global_named(word); symbol && is_defined_here(symbol))
+    FOR_EACH (word, words) {
+        Symbol *symbol = word.role == WORD_FILE ? NULL : global_named(word.name);
+        if (symbol && is_defined_here(symbol)) {
             symbol->is_used = symbol->is_exported = true;
-    FOR_EACH (word, labelled)
-        if (Symbol *symbol = global_named(word); symbol && !is_defined_here(symbol))
+            symbol->link_name = word.name;
+        } else if (symbol && (word.role == WORD_DEFINED || word.role == WORD_VERSIONED)) {
             symbol->is_provided = symbol->is_library = true;
+        }
+        if (symbol && word.role == WORD_WEAK && symbol->linkage == LINK_EXTERNAL)
+            symbol->is_weak = true;
+    }
 }
 
 static Symbol *symbol_for(Type *type, Linkage linkage, const Assembly &assembly)
@@ -86,8 +68,26 @@ static Symbol *symbol_for(Type *type, Linkage linkage, const Assembly &assembly)
     Symbol *symbol = symbol_new(intern("asm$"), type, linkage);
     symbol->is_invented = true;
     symbol_set_assembly(symbol, assembly);
-    note_words(assembly.text);
+    AssemblyWords own = assembly_words(assembly.text);
+    FOR_EACH (word, own)
+        PUSH(&permanent, words, word);
     return symbol;
+}
+
+static bool is_definition(const Symbol *symbol)
+{
+    return symbol && (is_defined_here(symbol) || symbol->alias_of);
+}
+
+/* Any other `.symver` picks a version of a library's symbol, and can stay assembly. */
+static bool versions_definition(const char *text)
+{
+    AssemblyWords own = assembly_words(text);
+    FOR_EACH (word, own)
+        if (word.role == WORD_VERSIONED &&
+            (is_definition(global_named(word.name)) || strstr(text, "@@")))
+            return true;
+    return false;
 }
 
 /* The directive would need the native link's version script. */
@@ -100,7 +100,7 @@ static bool import_symver(const char *text, Symbols *named)
         text[end + strspn(text + end, "; \t\n")])
         return false;
     Symbol *target = global_named(name);
-    if (!target || (!is_defined_here(target) && !target->alias_of))
+    if (!is_definition(target))
         return false;
     define_version(target, versioned, named);
     return true;
@@ -108,11 +108,11 @@ static bool import_symver(const char *text, Symbols *named)
 
 const char *import_file_assembly(tree text, Symbols *named)
 {
-    if (strstr(TREE_STRING_POINTER(text), ".symver"))
+    if (versions_definition(TREE_STRING_POINTER(text)))
         return import_symver(TREE_STRING_POINTER(text), named)
                    ? NULL
-                   : "a '.symver' that is not alone in its asm, or names no definition of this "
-                     "file";
+                   : "a '.symver' that defines a version, and is not alone in its asm or names no "
+                     "C definition";
     Assembly assembly = {intern(TREE_STRING_POINTER(text)), intern(""), intern("")};
     Symbol *symbol = symbol_for(type_basic(TY_CHAR), LINK_INTERNAL, assembly);
     symbol->is_used = true;
@@ -128,9 +128,9 @@ struct AsmCall {
     Expr *before, *after;
 };
 
-static Name with_word(Name words, Name word)
+static Name with_word(Name list, Name word)
 {
-    return intern_printf("%s%s%s", words, *words ? " " : "", word);
+    return intern_printf("%s%s%s", list, *list ? " " : "", word);
 }
 
 /* All that an instruction can tell of a type, in the notation of docs/format.md. */
@@ -183,16 +183,18 @@ static void add_operand(AsmCall *call, tree operand, Expr *argument, bool is_add
     PUSH(&scratch, call->arguments, argument);
 }
 
-/* The front end has checked the constraints. Read again, none must seem to be the last, where a
-   `%` is an error. */
+/* The front end has checked the constraints, and GCC will warn of them itself. Read again, none
+   must seem to be the last, where a `%` is an error. */
 enum { MORE_INPUTS = 2 };
 
 /* What may be in a register is stored after the call, by an assignment that a property sees. */
 static void add_output(AsmCall *call, tree operand, const char *constraint, int index, int count)
 {
     bool allows_memory, allows_register, is_read;
+    bool was_inhibited = exchange_inhibition(true);
     parse_output_constraint(&constraint, index, MORE_INPUTS, count, &allows_memory,
                             &allows_register, &is_read);
+    exchange_inhibition(was_inhibited);
     Expr *place = import_expr(TREE_VALUE(operand));
     if (!allows_register && !ir_is_register(place))
         return add_operand(call, operand, ir_address(place), true);
@@ -211,8 +213,10 @@ static void add_input(AsmCall *call, tree operand, const char **outputs, int cou
 {
     const char *constraint = constraint_of(operand);
     bool allows_memory, allows_register;
+    bool was_inhibited = exchange_inhibition(true);
     parse_input_constraint(&constraint, 0, MORE_INPUTS, count, 0, outputs, &allows_memory,
                            &allows_register);
+    exchange_inhibition(was_inhibited);
     Expr *value = import_expr(TREE_VALUE(operand));
     if (!allows_memory && !allows_register && value->traits)
         reject("an immediate operand of assembly that only the optimiser makes constant");

@@ -134,11 +134,11 @@ Expr *stack_space(Expr *size, int align)
     return ir_comma(before, ir_intrinsic(RT_alloca_aligned, arguments));
 }
 
-static bool is_expanded_anywhere;
+static bool has_call_that_sees_inlining;
 
-bool has_expanded_calls(void)
+bool depends_on_inlining(void)
 {
-    return is_expanded_anywhere;
+    return has_call_that_sees_inlining;
 }
 
 /* The processor's intrinsics are inline functions of GCC's own headers, with no library behind. */
@@ -161,7 +161,7 @@ static bool looks_at_frame(tree function)
 bool is_expanded_by_gcc(tree function)
 {
     bool is_x86 = fndecl_built_in_p(function, BUILT_IN_MD) || is_intrinsic(function);
-    is_expanded_anywhere |= is_x86;
+    has_call_that_sees_inlining |= (is_x86 && optimize) || looks_at_frame(function);
     return is_x86 || looks_at_frame(function);
 }
 

@@ -22,7 +22,7 @@ static VEC(Definition *) definitions;
 static Map definition_of;
 static VEC(tree) file_variables; /* symbol.cc keeps them from the collector */
 static VEC(tree) redirected_functions;
-static Symbols kept_constants;
+static Symbols kept_variables;
 static bool is_strict;
 static jmp_buf abandon_definition;
 static const char *abandon_reason;
@@ -127,10 +127,10 @@ bool is_named_constant(tree variable)
            initial;
 }
 
-void keep_constant(tree variable)
+void keep_variable(tree variable)
 {
     import_variable(variable);
-    PUSH(&permanent, kept_constants, import_global(variable));
+    PUSH(&permanent, kept_variables, import_global(variable));
 }
 
 static void translate_variable(tree declaration)
@@ -138,7 +138,7 @@ static void translate_variable(tree declaration)
     import_variable(declaration);
     define_variable(import_defined_global(declaration), DECL_INITIAL(declaration));
     if (is_named_constant(declaration))
-        keep_constant(declaration);
+        keep_variable(declaration);
     define_startup_calls(declaration);
 }
 
@@ -321,7 +321,8 @@ void import_finish_unit(MsvlFile *unit, RejectionHandler *report)
         else
             PUSH(&permanent, named, definition->symbol);
     }
-    PrgmTr(unit, translations, named, kept_constants);
+    order_table_entries(translations);
+    PrgmTr(unit, translations, named, kept_variables);
     unit->enumerators = noted_enumerators();
     FOR_EACH (symbol, unit->commented)
         if (symbol->rejection)

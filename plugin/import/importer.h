@@ -11,6 +11,7 @@ extern "C" {
 #include "ir/layout.h"
 #include "ir/parts.h"
 #include "ir/stmt.h"
+#include "msvl/assemble.h"
 #include "rewrite/passes.h"
 #include "support/map.h"
 }
@@ -61,7 +62,7 @@ void note_redirected_call(tree callee);
 void note_native_code(const char *what); /* which `strict` rejects */
 bool is_defined_here(const Symbol *symbol);
 bool is_named_constant(tree variable); /* the optimiser replaces its uses by its value */
-void keep_constant(tree variable);     /* in the unit, for properties to name */
+void keep_variable(tree variable);     /* in the unit, though nothing may name it */
 
 /* options.cc */
 const char *obstacle_in_options(void); /* why they leave the unit no right translation, or NULL */
@@ -79,6 +80,7 @@ void finish_assembly(void); /* marks the symbols that assembly names */
 void import_section(Symbol *symbol, tree declaration);
 bool is_kept_by_gcc(tree declaration);    /* in a section of its own, though nothing may name it */
 void define_startup_calls(tree variable); /* for an entry of .init_array and the like */
+void order_table_entries(MsvlGlobals translations); /* and constructors, as GCC emits them */
 
 /* enum.cc */
 void note_enumerators(tree type);
@@ -138,7 +140,7 @@ Expr *import_call(tree call);
 Expr *import_va_arg(tree expr);
 Expr *import_builtin(tree call, tree callee);
 bool is_expanded_by_gcc(tree function); /* it has no code but where it is called */
-bool has_expanded_calls(void);
+bool depends_on_inlining(void);         /* the unit needs constant arguments, or looks at frames */
 Expr *import_atomic(tree call, const char *name);
 Expr *stack_space(Expr *size, int align);
 Expr *effects_of_arguments(tree call, int first); /* NULL if they have none */

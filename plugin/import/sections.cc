@@ -43,9 +43,47 @@ bool is_kept_by_gcc(tree declaration)
            (TREE_PUBLIC(declaration) || DECL_PRESERVE_P(declaration) || !optimize);
 }
 
+static Map positions; /* by symbol: an int64_t that orders it in GCC's output */
+
+/* First comes all that must keep its order, then the functions, then the variables backwards. */
+static void note_position(Symbol *symbol, tree declaration)
+{
+    const symtab_node *node = symtab_node::get(declaration);
+    int64_t *position = NEW(&permanent, int64_t), order = node ? node->order : symtab->order;
+    if (!flag_toplevel_reorder || lookup_attribute("no_reorder", DECL_ATTRIBUTES(declaration)))
+        *position = order;
+    else
+        *position = VAR_P(declaration) ? INT64_MAX - order : INT_MAX + order;
+    map_put(&permanent, &positions, symbol, position);
+}
+
+static int by_position(const void *one, const void *other)
+{
+    int64_t a = *(int64_t *)map_get(&positions, (*(MsvlGlobal *const *)one)->symbol);
+    int64_t b = *(int64_t *)map_get(&positions, (*(MsvlGlobal *const *)other)->symbol);
+    return (a > b) - (a < b);
+}
+
+void order_table_entries(MsvlGlobals translations)
+{
+    auto_vec<MsvlGlobal *> entries;
+    FOR_EACH (global, translations)
+        if (map_get(&positions, global->symbol))
+            entries.safe_push(global);
+    entries.qsort(by_position);
+    int next = 0;
+    FOR_EACH (global, translations)
+        if (map_get(&positions, global->symbol))
+            translations.items[global_index] = entries[next++];
+}
+
 void import_section(Symbol *symbol, tree declaration)
 {
     const char *section = section_of(declaration);
+    if (VAR_P(declaration)
+            ? section && !is_ordinary(section)
+            : DECL_STATIC_CONSTRUCTOR(declaration) || DECL_STATIC_DESTRUCTOR(declaration))
+        note_position(symbol, declaration);
     if (!section || is_ordinary(section))
         return;
     note_native_code(intern_printf("a definition in the section '%s'", section));
@@ -98,6 +136,7 @@ void define_startup_calls(tree variable)
     symbol->is_invented = true;
     symbol->origin = here();
     (is_at_exit ? symbol->destructor : symbol->constructor) = priority;
+    note_position(symbol, variable);
     current_function->symbol = symbol;
     define_function(current_function);
 }

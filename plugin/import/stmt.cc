@@ -43,16 +43,32 @@ static void evaluate_lengths(tree type, Block *out)
         emit_with(out, S_EVALUATE, import_expr(TYPE_SIZE_UNIT(type)));
 }
 
+/* Whether GCC compiles the function even if nothing calls it. */
+static bool is_always_emitted(tree function)
+{
+    if (DECL_DECLARED_INLINE_P(function))
+        return DECL_PRESERVE_P(function) || flag_keep_inline_functions;
+    return DECL_PRESERVE_P(function) || !optimize || flag_keep_static_functions;
+}
+
+/* An entry of a section's table exists if its function does. A constant stays for properties. */
+static void import_static_local(tree variable)
+{
+    bool is_entry = is_kept_by_gcc(variable);
+    if (is_entry ? is_always_emitted(importer.function) : is_named_constant(variable))
+        keep_variable(variable);
+    else if (is_entry)
+        import_variable(variable);
+}
+
 static void import_local(tree declaration, Block *out)
 {
     if (TREE_CODE(declaration) != TYPE_DECL && !VAR_P(declaration))
         return;
     tree type = TREE_TYPE(declaration);
     evaluate_lengths(type, out);
-    if (VAR_P(declaration) && TREE_STATIC(declaration) && is_named_constant(declaration))
-        keep_constant(declaration);
-    else if (VAR_P(declaration) && TREE_STATIC(declaration) && is_kept_by_gcc(declaration))
-        import_variable(declaration);
+    if (VAR_P(declaration) && TREE_STATIC(declaration))
+        import_static_local(declaration);
     if (!VAR_P(declaration) || is_global_var(declaration))
         return;
     Expr *variable = import_variable(declaration);

@@ -407,7 +407,8 @@ void finish_symbols(void)
         }
         symbol->is_inline_only = DECL_EXTERNAL(declaration);
         symbol->is_system = DECL_IN_SYSTEM_HEADER(declaration);
-        symbol->is_inlined = optimize && has_expanded_calls() && !TREE_PUBLIC(declaration) &&
+        symbol->is_inlined = depends_on_inlining() &&
+                             (!TREE_PUBLIC(declaration) || DECL_EXTERNAL(declaration)) &&
                              lookup_attribute("always_inline", DECL_ATTRIBUTES(declaration));
         symbol->constructor =
             priority(DECL_STATIC_CONSTRUCTOR(declaration), decl_init_priority_lookup(declaration));

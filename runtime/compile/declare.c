@@ -228,12 +228,6 @@ static void define_variable(Generator *gen, CFile *file, Global *global)
     bool is_stored = global->setup.count || (global->initial && !is_static);
 
     gen->out = &placement_of(gen, global)->definition;
-    if (symbol->assembly) {
-        put("%s;\n__asm__(", c_global(gen, global));
-        quote_c(gen->out, symbol->assembly->text, strlen(symbol->assembly->text));
-        put(");\n");
-        return;
-    }
     put("%s", c_global(gen, global));
     if (is_stored && symbol->is_thread_local)
         put(" __attribute__((section(\".tdata\")))");
@@ -331,11 +325,11 @@ static void put_function_attributes(Generator *gen, const Global *global)
     const Routine *routine = global->routine;
     if (symbol->target)
         put_attribute(gen, "target", symbol->target);
-    if (routine->needs_own_code)
-        put(" __attribute__((noinline, noclone))");
-    else if (symbol->is_inlined && *storage_of(gen, global) && !routine->calls_setjmp &&
-             !routine->is_addressed)
+    if (symbol->is_inlined && *storage_of(gen, global) && !routine->calls_setjmp &&
+        !routine->is_addressed)
         put(" __attribute__((always_inline))");
+    else if (routine->needs_own_code)
+        put(" __attribute__((noinline, noclone))");
     if (routine->is_addressed && gen->sees_states && !symbol->section)
         put_attribute(gen, "section", "c2m_functions");
 }

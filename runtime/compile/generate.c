@@ -239,6 +239,12 @@ static Buffer assemble(Generator *gen, CFile *file, const char *head)
     buffer_printf(&text, "#include \"generated.h\"\n%s\n", head);
     if (file->has_intrinsics)
         buffer_puts(&text, "#include <x86intrin.h>\n");
+    if (file->assembly.length) {
+        buffer_puts(&text, "__asm__(\".pushsection .text\\n\" ");
+        quote_c(&text, file->assembly.bytes, file->assembly.length);
+        buffer_puts(&text, " \".popsection\");\n");
+        buffer_release(&file->assembly);
+    }
     file_write_declarations(gen, file, &text);
     if (file->startup.length)
         buffer_printf(&text,
@@ -292,7 +298,7 @@ CProgram compile_program(const CompileRequest *request)
     FOR_EACH (global, program->globals)
         if (!global->routine && global->is_defined &&
             (global_is_exported(gen, global) || global->symbol->is_used))
-            file_claim(gen, LAST(files), global);
+            file_claim(gen, file_of[LAST(program->routines)->index], global);
     if (gen->hooks.tail) {
         PUSH(&permanent, files, gen->file = NEW(&permanent, CFile));
         gen->file->flags = routine_flags(LAST(program->routines));

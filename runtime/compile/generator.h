@@ -8,11 +8,13 @@
 /* One file of generated C. It declares only what it uses. */
 typedef struct CFile {
     Buffer code;
-    Buffer startup; /* statements that complete the initial values of its variables */
+    Buffer assembly; /* at file scope */
+    Buffer startup;  /* statements that complete the initial values of its variables */
     VEC(Global *) used;
     VEC(const Record *) records;
     Map seen;   /* those globals and records */
     Name flags; /* as its functions have them */
+    int unit;   /* as in Symbol */
     long weight;
     bool has_intrinsics, has_constants;
 } CFile;
@@ -84,7 +86,8 @@ void body_open(Generator *gen, Body *body, bool is_thread, bool is_concurrent);
 void body_close(Generator *gen, Body *body, Buffer *into);
 void put_place(Generator *gen, const MsvlStmt *stmt); /* as a C string */
 
-/* divide.c. Also gives the file of each routine, by its index. */
+/* divide.c. Also gives the file of each routine, by its index. The file of the top-level statement
+   is for all that needs no other. */
 CFiles divide(Generator *gen, CFile **file_of);
 
 /* flags.c */

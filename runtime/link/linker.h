@@ -53,6 +53,9 @@ Definition *reach_lookup(const Linker *linker, const Unit *user, Name name);
 /* The symbol of the program that a reached symbol of a unit stands for. */
 Symbol *reach_target(Linker *linker, const Unit *unit, Symbol *symbol);
 
+/* assembly.c. The number is one that no other unit has, and not 0. */
+void separate_assembly(Unit *unit, int number);
+
 /* exports.c */
 
 /* Does to the units' references what --wrap does. */

@@ -2,6 +2,7 @@
    libraries would call. Only what is reached has to be defined, unambiguous and translated. */
 #include "link/linker.h"
 
+#include "msvl/assembly.h"
 #include "msvl/calls.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
@@ -79,7 +80,7 @@ static Definition *resolve(const Linker *linker, const Unit *unit, Symbol **symb
         if (!definition)
             definition = bind(linker, unit, *symbol);
     }
-    return definition;
+    return definition && definition_is_label(definition) ? NULL : definition;
 }
 
 Symbol *reach_target(Linker *linker, const Unit *unit, Symbol *symbol)
@@ -131,7 +132,7 @@ static bool is_provided(const Linker *linker, Name name)
     return false;
 }
 
-static void use_native(Reach *reach, Symbol *symbol)
+static void use_native(Reach *reach, const Unit *unit, Symbol *symbol)
 {
     Linker *linker = reach->linker;
     Name name = symbol_link_name(symbol);
@@ -142,6 +143,7 @@ static void use_native(Reach *reach, Symbol *symbol)
         shared->linkage = LINK_EXTERNAL;
         shared->is_library = true;
         shared->is_defined = shared->is_common = false;
+        shared->unit = 0;
         shared->is_weak &= !symbol->is_defined;
         map_put(&permanent, &linker->natives, name, shared);
     }
@@ -149,9 +151,11 @@ static void use_native(Reach *reach, Symbol *symbol)
     if (symbol_is_function(symbol) && !is_prototyped(shared))
         shared->type = symbol->type;
     shared->is_weak &= symbol->is_weak;
-    if (symbol->is_weak || symbol->is_provided || symbol_is_expanded(symbol) ||
-        map_get(&reach->reported, name) || is_provided(linker, name) ||
-        native_defines(&linker->native, name))
+    const Definition *label = reach_lookup(linker, unit, name);
+    shared->is_provided |= label && definition_is_label(label);
+    if (symbol->is_weak || shared->is_provided || symbol->is_provided ||
+        symbol_is_expanded(symbol) || map_get(&reach->reported, name) ||
+        is_provided(linker, name) || native_defines(&linker->native, name))
         return;
     map_put(&permanent, &reach->reported, name, symbol);
     PUSH(&permanent, reach->missing, ((Missing){symbol, reach->user, reach->use}));
@@ -202,6 +206,17 @@ static void check_unwrapped(Reach *reach, const Symbol *symbol)
     }
 }
 
+static void export(Reach *reach, const Unit *user, Name name);
+
+/* Assembly may name what other units define. */
+static void export_to_assembly(Reach *reach, const Unit *unit, const Symbol *carrier)
+{
+    AssemblyWords words = assembly_words(carrier->assembly ? carrier->assembly->text : "");
+    FOR_EACH (word, words)
+        if (word.role == WORD_OPERAND)
+            export(reach, unit, word.name);
+}
+
 static void use(Reach *reach, const Unit *unit, Symbol *symbol)
 {
     Linker *linker = reach->linker;
@@ -218,7 +233,8 @@ static void use(Reach *reach, const Unit *unit, Symbol *symbol)
         add(reach, definition);
         return;
     }
-    use_native(reach, last);
+    use_native(reach, unit, last);
+    export_to_assembly(reach, unit, symbol);
     if (!symbol_is_expanded(symbol) && has_private_abi(symbol->type))
         refuse_private(reach, symbol);
 }
@@ -274,7 +290,7 @@ static void export(Reach *reach, const Unit *user, Name name)
 {
     Linker *linker = reach->linker;
     const Definition *definition = reach_lookup(linker, user, name);
-    if (!definition || map_get(&reach->exported, name))
+    if (!definition || definition_is_label(definition) || map_get(&reach->exported, name))
         return;
     map_put(&permanent, &reach->exported, name, reach);
     use(reach, definition->unit, definition->global.symbol);
@@ -320,6 +336,7 @@ static void add_roots(Reach *reach, const Unit *unit)
         Symbol *symbol = definition->global.symbol;
         if (symbol->constructor || symbol->destructor || (symbol->is_used && !symbol->alias_of))
             add(reach, definition);
+        export_to_assembly(reach, unit, symbol);
         if (symbol->is_used && definition_is_public(definition))
             export(reach, unit, symbol_link_name(symbol));
         if (is_root(reach->linker, definition))
@@ -357,6 +374,10 @@ static void add_wanted(Reach *reach, Name name)
 void reach_program(Linker *linker)
 {
     Reach reach = {.linker = linker, .visitor = {visit_stmt, visit_expr, &reach}};
+    int taken = 0;
+    FOR_EACH (unit, linker->units)
+        if (unit->is_taken)
+            separate_assembly(unit, ++taken);
     FOR_EACH (unit, linker->units)
         if (unit->is_taken)
             add_roots(&reach, unit);

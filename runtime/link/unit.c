@@ -1,5 +1,6 @@
 #include "link/unit.h"
 
+#include "msvl/assembly.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 
@@ -75,6 +76,31 @@ static void add_setup(Definition *definition, MsvlStmt *stmt)
     stmt->initialises = NULL;
 }
 
+/* The labels of assembly at file scope that other units can use. */
+static void define_labels(Scan *scan)
+{
+    Map is_label = {0};
+    AssemblyWords public = {0};
+    FOR_EACH (definition, scan->unit->definitions) {
+        const Assembly *assembly = definition->global.symbol->assembly;
+        AssemblyWords words = assembly_words(assembly ? assembly->text : "");
+        FOR_EACH (word, words)
+            if (word.role == WORD_DEFINED)
+                map_put(&permanent, &is_label, word.name, scan);
+            else if (word.role == WORD_GLOBAL || word.role == WORD_WEAK)
+                PUSH(&permanent, public, word);
+    }
+    FOR_EACH (word, public) {
+        if (!map_get(&is_label, word.name))
+            continue;
+        map_put(&permanent, &is_label, word.name, NULL);
+        Symbol *label = symbol_new(word.name, type_basic(TY_CHAR), LINK_EXTERNAL);
+        label->is_provided = true;
+        label->is_weak = word.role == WORD_WEAK;
+        define(scan, (MsvlGlobal){.symbol = label}, NOWHERE);
+    }
+}
+
 static Name located(const Unit *unit, Name path)
 {
     if (!path || path[0] == '<' || !unit->file->directory) /* <stdin> is in no folder */
@@ -95,6 +121,7 @@ void unit_scan(Unit *unit)
                    symbol->rejection ? symbol->rejection->place : NOWHERE);
         else
             PUSH(&permanent, unit->references, symbol);
+    define_labels(&scan);
     FOR_EACH (setup, scan.setups) {
         Definition *definition = map_get(&scan.definitions, setup->initialises);
         if (definition)

@@ -32,7 +32,7 @@ typedef enum Provenance {
 /* Of several definitions of one name, the strongest counts. */
 typedef enum Strength { STRENGTH_WEAK, STRENGTH_COMMON, STRENGTH_STRONG } Strength;
 
-/* A translated definition, a rejected one or an alias. */
+/* A translated definition, a rejected one, an alias, or a global label of assembly. */
 typedef struct Definition {
     MsvlGlobal global;
     Unit *unit;
@@ -90,6 +90,11 @@ static inline bool definition_is_public(const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
     return symbol->linkage == LINK_EXTERNAL && !symbol->is_inline_only;
+}
+
+static inline bool definition_is_label(const Definition *definition)
+{
+    return definition->global.symbol->is_provided;
 }
 
 static inline Strength definition_strength(const Definition *definition)

@@ -73,6 +73,8 @@ static void parse_mark(Parser *parser, Marks *marks)
         symbol->align = parse_align(parser);
     else if (take_word(parser, "size"))
         symbol->size = expect_number(parser, INT64_MAX);
+    else if (take_word(parser, "unit"))
+        symbol->unit = (int)expect_number(parser, INT32_MAX);
     else if (take_word(parser, "overlay"))
         symbol->overlay = expect_number(parser, INT32_MAX);
     else if (take_word(parser, "constructor"))

@@ -30,6 +30,7 @@ typedef struct Job {
     size_t length;
     Names flags;
     Key key;
+    bool includes_files; /* by its assembly. The key does not cover those */
     pid_t child;
 } Job;
 
@@ -66,7 +67,7 @@ static Key common_key(Name compiler)
     return key;
 }
 
-static void add_job(Build *build, Key key, Name name, const Buffer *text, Names flags)
+static void add_job(Build *build, Key key, Name name, Buffer *text, Names flags)
 {
     Job *job = NEW(&permanent, Job);
     job->source = path_join(build->scratch.folder, name);
@@ -75,8 +76,9 @@ static void add_job(Build *build, Key key, Name name, const Buffer *text, Names 
     job->key = key_add_words(key, flags);
     job->key = text ? key_add(job->key, text->bytes, text->length) : key_add_text(job->key, name);
     if (text) {
-        job->text = text->bytes;
+        job->text = buffer_text(text);
         job->length = text->length;
+        job->includes_files = strstr(job->text, ".incbin") || strstr(job->text, ".include");
         build->size += text->length;
     }
     PUSH(&permanent, build->jobs, job);
@@ -217,7 +219,7 @@ static bool compile_all(Build *build)
     bool is_fine = write_library(build);
     int running = 0;
     FOR_EACH (job, build->jobs) {
-        if (!is_fine || cache_fetch(job->key, job->object)) {
+        if (!is_fine || (!job->includes_files && cache_fetch(job->key, job->object))) {
             build->size_done += job->length;
             continue;
         }
@@ -357,10 +359,14 @@ static bool make_executable(Build *build, Name path)
         return false;
     Names flags = link_flags(build->program->file, &options);
     Key key = key_add_words(key_add_words(0, flags), path_list(getenv("LIBRARY_PATH")));
-    FOR_EACH (job, build->jobs)
+    bool includes_files = false;
+    FOR_EACH (job, build->jobs) {
         key = key_add(key, (const char *)&job->key, sizeof job->key);
+        includes_files |= job->includes_files;
+    }
     Buffer files = {0};
-    bool is_cached = cache_get(key, &files) && cache_fetch(key_add_files(key, &files), path);
+    bool is_cached =
+        !includes_files && cache_get(key, &files) && cache_fetch(key_add_files(key, &files), path);
     buffer_release(&files);
     if (is_cached)
         return true;

@@ -56,3 +56,13 @@ def test_no_red_zone(tmp_path):
         volatile int kept = 42;
         __asm__ volatile(".rept 8; pushq $0; .endr; addq $64, %rsp");
         return kept; }""", "-mno-red-zone") == 42
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+def test_an_inlined_function_has_the_frame_of_its_caller(level, tmp_path):
+    assert status_of(tmp_path, """#define INLINE static inline __attribute__((always_inline))
+        INLINE void *frame(void) { return __builtin_frame_address(0); }
+        INLINE void *again(void) { return frame(); }
+        __attribute__((noinline)) static void *other(void) { return again(); }
+        int main(void) { return 2 * (again() == __builtin_frame_address(0)) + (other() == frame()); }
+        """, level) == 2

@@ -59,7 +59,7 @@ def test_without_builtins_the_library_is_called(flag, tmp_path):
     ('long f(void) { register long top __asm__("rsp"); return top; }', [], "named register"),
     ("void *f(void) { return __builtin_frame_address(1); }", ["-O2"], "caller's frame"),
     ("long double f(long double a) { return a / 3; }", ["-mpc64"], "lower precision"),
-    ('__asm__(".symver memcpy,memcpy@GLIBC_2.2.5");', [], "'.symver'"),
+    ('__asm__("new: ret; .symver new,f@@V2");', [], "'.symver'"),
     ("int n;", ["-mgeneral-regs-only"], "-mgeneral-regs-only"),
     ("int n;", ["-fleading-underscore"], "option '-fleading-underscore'"),
     ("int n;", ["-mlong-double-64"], "option '-mlong-double-64'"),
