@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 enum { SCRIPT_FORMAT = 1, USUAL_PREEMPTIONS = 2 };
@@ -37,37 +38,25 @@ static bool read_lines(Name path, Names *lines)
     return !error_count();
 }
 
-/* Each byte is one character, so that text in any encoding comes back as it was. */
 static json_t *words_as_json(Names words)
 {
     json_t *list = json_array();
-    FOR_EACH (word, words) {
-        Buffer text = {0};
-        for (const unsigned char *at = (const unsigned char *)word; *at; at++) {
-            if (*at >= 0x80)
-                buffer_putc(&text, (char)(0xc0 | *at >> 6));
-            buffer_putc(&text, (char)(*at >= 0x80 ? *at & 0xbf : *at));
-        }
-        json_array_append_new(list, json_string(buffer_text(&text)));
-        buffer_release(&text);
-    }
+    FOR_EACH (word, words)
+        json_array_append_new(list, json_bytes(word, strlen(word)));
     return list;
 }
 
 static bool words_from_json(const json_t *list, Names *words)
 {
+    bool is_sound = json_is_array(list);
     *words = (Names){0};
     FOR_EACH_ITEM (item, list) {
-        const unsigned char *at = (const unsigned char *)json_string_value(item);
-        if (!at)
-            return false;
         Buffer text = {0};
-        for (; *at; at += *at >= 0x80 ? 2 : 1)
-            buffer_putc(&text, (char)(*at >= 0x80 ? *at << 6 | (at[1] & 0x3f) : *at));
+        is_sound &= bytes_in(item, &text);
         PUSH(&permanent, *words, intern(buffer_text(&text)));
         buffer_release(&text);
     }
-    return json_is_array(list);
+    return is_sound;
 }
 
 static bool save_script(const Options *options, const Alternatives *all, const json_t *verdict)
@@ -132,9 +121,18 @@ static bool read_script(Options *options, Script *script, Alternatives *all)
     return !error_count();
 }
 
-static uint64_t usual_memory(void)
+/* The search reserves many times its limit in address space, of which `ulimit -v` may allow little.
+ */
+static uint64_t memory_limit(uint64_t wanted)
 {
-    return (uint64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2;
+    enum { RESERVED_FACTOR = 64 };
+    uint64_t all = (uint64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    struct rlimit space = {0};
+    getrlimit(RLIMIT_AS, &space);
+    uint64_t most =
+        (space.rlim_cur < UINT64_C(1) << 46 ? space.rlim_cur : UINT64_C(1) << 46) / RESERVED_FACTOR;
+    wanted = wanted ? wanted : all / 2;
+    return wanted < most ? wanted : most;
 }
 
 static const json_t *reported_verdict(const json_t *report)
@@ -162,15 +160,12 @@ int command_explore(const Options *options)
     if (!monitored_load(&monitored, &replayed) ||
         !monitored_build(&executable, &monitored, &replayed, false))
         return STATUS_ERROR;
-    uint64_t most_memory = 64 * usual_memory();
     SearchRequest search = {&alternatives,
                             monitored.unsaved,
                             monitored.may_lack_model,
                             options->jobs ? options->jobs : 1,
                             options->max_depth,
-                            !options->max_memory                ? usual_memory()
-                            : options->max_memory < most_memory ? options->max_memory
-                                                                : most_memory,
+                            memory_limit(options->max_memory),
                             options->replay ? &script : NULL};
     json_t *report = monitored_run(&monitored, &executable, &replayed, &search);
     executable_release(&executable);

@@ -38,7 +38,7 @@ static json_t *report_of_input(const Monitored *monitored, const Executable *exe
     file_read(found, &bytes);
     Name path = options->save
                     ? options->save
-                    : intern_printf("violation-%08" PRIx32,
+                    : intern_printf("input-%08" PRIx32,
                                     (uint32_t)hash_bytes(buffer_text(&bytes), bytes.length));
     if (write_output(path, &bytes) != 0)
         return NULL;
@@ -55,12 +55,13 @@ static json_t *report_of_input(const Monitored *monitored, const Executable *exe
     json_t *report = monitored_run(monitored, executable, &once, NULL);
     if (!report)
         return NULL;
-    json_t *input = json_pack("{so sI so}", "file", json_text(path), "size",
-                              (json_int_t)bytes.length, "text", json_text(buffer_text(&bytes)));
+    json_t *input =
+        json_pack("{so sI so}", "file", json_text(path), "size", (json_int_t)bytes.length, "text",
+                  json_bytes(buffer_text(&bytes), bytes.length));
     json_object_set_new(report, "input", input);
     if (report_status(report) != VERDICT_HOLDS)
         return report;
-    report_error(NOWHERE, "the input in '%s' broke the property once, but not again", path);
+    report_error(NOWHERE, "the input in '%s' gave a finding once, but not again", path);
     return NULL;
 }
 

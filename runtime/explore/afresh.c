@@ -27,7 +27,9 @@ static Rank rank_of(const Explorer *self, const Run *run)
         return RANK_VIOLATED;
     if (run->verdict != VERDICT_INCONCLUSIVE)
         return run->verdict == VERDICT_HOLDS ? RANK_HOLDS : RANK_NO_MODEL;
-    return is_cut(run) ? RANK_CUT : self->request && run->signal ? RANK_CRASHED : RANK_INCONCLUSIVE;
+    return is_cut(run)                                                 ? RANK_CUT
+           : self->request && run->result.ending != ENDING_MAX_CHOICES ? RANK_CRASHED
+                                                                       : RANK_INCONCLUSIVE;
 }
 
 /* How many of a run's choices the next run repeats, the last with its next branch; 0 if there is
@@ -63,6 +65,8 @@ static Pass explore_to_limit(Explorer *self, Exploration *exploration, Rank *bes
         Run run;
         if (!explorer_run(self, &run))
             return PASS_FAILED;
+        monitor_log->has_strayed |=
+            monitor_log->choice_count < monitor_log->dictated && !is_cut(&run);
         if (self->request && (monitor_log->has_strayed || monitor_log->has_other_ways))
             exploration->gap = monitor_log->has_strayed ? GAP_STRAYED : GAP_OTHER_WAYS;
         if (run.result.ending == ENDING_MAX_CHOICES && !monitor_log->has_strayed)

@@ -203,10 +203,6 @@ bool alternatives_apply(Alternatives *self, MsvlFile *file)
     FOR_EACH (name, self->fail)
         add_failure(self, &functions, name);
     add_nondeterminism(self, &functions, file);
-    FOR_EACH (symbol, functions.all)
-        if (self->lines.count && bypasses_stdin(symbol))
-            report_error(NOWHERE, "--input-lines cannot follow what the program reads with '%s'",
-                         symbol->c_name);
     return !error_count();
 }
 
@@ -250,11 +246,16 @@ static void write_failure(Buffer *out, const Failure *failure, const Symbol *sym
     buffer_printf(out, "long %s_real(long, ...) __asm__(", name);
     quote_c(out, real, strlen(real));
     buffer_printf(out,
-                  ");\nlong %1$s(long a, long b, long c, long d, long e, long f)\n{\n"
+                  ");\nlong %1$s(long a1, long a2, long a3, long a4, long a5, long a6)\n{\n"
                   "int fails = c2m_branch;\n"
-                  "long result = fails && %2$d ? 0 : %1$s_real(a, b, c, d, e, f);\n"
-                  "if (fails && %3$d) *c2m_errno() = %3$d;\nreturn fails ? %4$d : result;\n}\n",
-                  name, !failure->has_effect, failure->error, failure->result);
+                  "long result = fails && %2$d ? 0 : %1$s_real(a1, a2, a3, a4, a5, a6);\n"
+                  "if (!fails) return result;\n",
+                  name, !failure->has_effect);
+    if (failure->stream)
+        buffer_printf(out, "c2m_fail_stream((void *)a%d);\n", failure->stream);
+    if (failure->error)
+        buffer_printf(out, "*c2m_errno() = %d;\n", failure->error);
+    buffer_printf(out, "return %d;\n}\n", failure->result);
 }
 
 void alternatives_redirect(const Alternatives *self, Buffer *definitions)

@@ -2,11 +2,14 @@
    output is shown. */
 #include "explore/explorer.h"
 
+#include "explore/suspend.h"
 #include "source/diagnostic.h"
 #include "support/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -18,6 +21,11 @@ bool explorer_run(Explorer *self, Run *run)
             lseek(streams[i], 0, SEEK_SET);
     if (!runner_run(&self->runner))
         return false;
+    int unread = 1;
+    if (self->has_decoy && ioctl(streams[STDIN_FILENO], FIONREAD, &unread) == 0 && !unread) {
+        self->has_read_decoy = true;
+        return false;
+    }
     runner_read(&self->runner, self->property, run);
     if (run->result.ending == ENDING_DEADLOCK && run->verdict != VERDICT_VIOLATED &&
         self->runner.request.settings.has_schedules) {
@@ -54,40 +62,56 @@ void exploration_count(Exploration *exploration, const Run *run)
     exploration->vacuous &= outcome->accepted & (outcome->is_whole ? UINT64_MAX : outcome->decided);
 }
 
-static bool find_input(MsvlStmt *stmt, void *found)
-{
-    *(bool *)found |= stmt->kind == MS_INPUT;
-    return true;
-}
-
 static bool may_read_input(const Explorer *self)
 {
     const Alternatives *alternatives = self->request ? self->request->alternatives : NULL;
-    bool found = false;
+    bool found = has_input_statement(self->sites->file);
     FOR_EACH (symbol, self->sites->table->globals) {
         const Chosen *chosen = alternatives ? chosen_for(alternatives, symbol) : NULL;
         found |=
             library_symbol_among(symbol, "stdin scanf getchar gets read _read fdopen getwchar") &&
             (!chosen || chosen->failure);
     }
-    msvl_walk(self->sites->file->body, &(MsvlVisitor){.stmt = find_input, .context = &found});
     return found && !(alternatives && alternatives->lines.count);
 }
 
-static bool capture_streams(const Explorer *self, int *streams)
+static bool capture_input(Explorer *self)
 {
-    for (int i = 0; i < STREAMS; i++)
-        if ((streams[i] = memfd_create("c2m-stream", MFD_CLOEXEC)) < 0)
-            return false;
-    if (!may_read_input(self))
-        return true;
+    int *input = &self->runner.streams[STDIN_FILENO];
+    self->has_decoy = self->has_read_decoy = false;
+    if ((*input = memfd_create("c2m-stream", MFD_CLOEXEC)) < 0)
+        return false;
     if (isatty(STDIN_FILENO))
         report_note(NOWHERE, "every branch reads the same input: type all of it, then Ctrl-D");
     char block[4096];
-    for (ssize_t count; (count = read(STDIN_FILENO, block, sizeof block)) > 0;)
-        if (write(streams[STDIN_FILENO], block, count) != count)
+    ssize_t count;
+    sigprocmask(SIG_SETMASK, &self->runner.original_mask, NULL); /* Ctrl-C must end the wait */
+    while ((count = read(STDIN_FILENO, block, sizeof block)) > 0 &&
+           write(*input, block, count) == count)
+        continue;
+    sigprocmask(SIG_BLOCK, &self->runner.awaited, NULL);
+    runner_restart_clock(&self->runner);
+    return count <= 0;
+}
+
+/* A program that is not expected to read gets a pipe with one byte, which shows if it does. */
+static bool open_decoy(Explorer *self)
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    self->runner.streams[STDIN_FILENO] = ends[0];
+    self->has_decoy = write(ends[1], "\n", 1) == 1;
+    close(ends[1]);
+    return self->has_decoy;
+}
+
+static bool capture_streams(Explorer *self)
+{
+    for (int i = STDOUT_FILENO; i < STREAMS; i++)
+        if ((self->runner.streams[i] = memfd_create("c2m-stream", MFD_CLOEXEC)) < 0)
             return false;
-    return true;
+    return may_read_input(self) ? capture_input(self) : open_decoy(self);
 }
 
 static bool follow_script(Explorer *self, Exploration *exploration)
@@ -130,6 +154,24 @@ static bool search(Explorer *self, Exploration *exploration)
     return request->script ? follow_script(self, exploration) : search_afresh(self, exploration);
 }
 
+static bool search_with_input(Explorer *self, Exploration *exploration)
+{
+    if (search(self, exploration))
+        return true;
+    if (!self->has_read_decoy)
+        return false;
+    if (self->request && self->request->alternatives->lines.count) {
+        report_error(NOWHERE, "the program reads its standard input in a way that --input-lines "
+                              "cannot follow; it follows the stream stdin, and 'read' on 0");
+        return false;
+    }
+    *exploration = (Exploration){0};
+    if (capture_input(self))
+        return search(self, exploration);
+    report_error(NOWHERE, "cannot keep the standard input: %s", strerror(errno));
+    return false;
+}
+
 static bool run_once(Explorer *self, Exploration *explorations, int count)
 {
     if (!runner_run(&self->runner))
@@ -170,15 +212,13 @@ bool explore(Exploration *explorations, int count, RunRequest request, const Sit
 {
     Explorer self = {.sites = sites, .request = search_request};
     bool has_choices = sites->has_choices || search_request;
-    int streams[STREAMS] = {PROCESS_INHERIT, PROCESS_INHERIT, PROCESS_INHERIT};
-    if ((has_choices && !capture_streams(&self, streams)) || !runner_open(&self.runner, request)) {
+    if (!runner_open(&self.runner, request) || (has_choices && !capture_streams(&self))) {
         report_error(NOWHERE, "cannot prepare the run: %s", strerror(errno));
         return false;
     }
-    memcpy(self.runner.streams, streams, sizeof streams);
     bool is_fine = has_choices || run_once(&self, explorations, count);
     for (; has_choices && is_fine && self.property < count; self.property++)
-        is_fine = search(&self, &explorations[self.property]);
+        is_fine = search_with_input(&self, &explorations[self.property]);
     runner_close(&self.runner);
     const Exploration *shown = exploration_reported(explorations, count);
     if (!shown && (!search_request || search_request->script))
@@ -186,6 +226,6 @@ bool explore(Exploration *explorations, int count, RunRequest request, const Sit
     /* A search that was cut short reports no run. */
     if (shown && search_request && !search_request->script && exploration_is_partial(shown))
         shown = NULL;
-    show_output(shown);
+    show_output(is_fine ? shown : NULL);
     return is_fine;
 }

@@ -9,9 +9,11 @@ typedef struct Explorer {
     const Sites *sites;
     const SearchRequest *request; /* may be NULL */
     int property;
+    bool has_decoy, has_read_decoy; /* see open_decoy */
 } Explorer;
 
-/* explore.c. Makes a run with the log's dictated choices. False after reporting an error. */
+/* explore.c. Makes a run with the log's dictated choices. False after reporting an error, and
+   if the run has read the decoy. */
 bool explorer_run(Explorer *self, Run *run);
 void explorer_keep(Explorer *self, Exploration *exploration, const Run *run); /* the last one */
 void exploration_count(Exploration *exploration, const Run *run);

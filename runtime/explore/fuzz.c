@@ -27,6 +27,7 @@ typedef struct Campaign {
     VEC(pid_t) fuzzers; /* 0 once it has ended */
     Names instances;
     Map is_tried;
+    Name crash; /* the first input on which a signal has ended a run that is no violation */
 } Campaign;
 
 static volatile sig_atomic_t was_interrupted;
@@ -91,7 +92,9 @@ static pid_t start(const Campaign *self, Names command, Name input, Name log)
 {
     Names settings = {0};
     ADD_WORDS(&settings, "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1", "AFL_SKIP_CPUFREQ=1",
-              "AFL_NO_AFFINITY=1", "AFL_NO_UI=1", "AFL_NO_COLOUR=1", "AFL_SYNC_TIME=1");
+              "AFL_NO_AFFINITY=1", "AFL_NO_UI=1", "AFL_SYNC_TIME=1");
+    if (!self->crash)
+        ADD_WORDS(&settings, FUZZER_CRASHES "=1");
     int streams[] = {open(input, O_RDONLY | O_CLOEXEC), file_create(log), 0};
     streams[2] = streams[1];
     pid_t child =
@@ -140,6 +143,9 @@ static bool violates(Campaign *self, Name input)
                      ? finish(start(self, command, is_stdin ? copy : "/dev/null", "/dev/null"),
                               SECONDS_FOR_A_RUN)
                      : 0;
+    if (WIFSIGNALED(status) && WTERMSIG(status) != FUZZER_SIGNAL && WTERMSIG(status) != SIGKILL &&
+        !self->crash)
+        self->crash = input;
     return WIFSIGNALED(status) && WTERMSIG(status) == FUZZER_SIGNAL;
 }
 
@@ -264,6 +270,7 @@ static Name minimised(Campaign *self, Name input)
 {
     Name smaller = path_join(self->folder, "minimised");
     Names command = {0};
+    self->crash = input; /* so that afl-tmin takes no other crash for the violation */
     ADD_WORDS(&command, "afl-tmin", "-i", input, "-o", smaller, "--");
     add_program(&command, self, self->request.arguments);
     finish(start(self, command, "/dev/null", "/dev/null"), SECONDS_TO_MINIMISE);
@@ -315,6 +322,8 @@ bool fuzz(FuzzRequest request, Finding *finding)
         input = run_fuzzers(&self);
     *finding =
         (Finding){input ? minimised(&self, input) : NULL, count_runs(&self), was_interrupted};
+    if (!input && self.crash && copy_file(self.crash, path_join(self.folder, "crash")))
+        finding->input = path_join(self.folder, "crash");
     if (!request.sync)
         nftw(self.sync, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
     for (int i = 0; i < COUNT_OF(requests); i++)

@@ -15,7 +15,7 @@ typedef struct FuzzRequest {
 } FuzzRequest;
 
 typedef struct Finding {
-    Name input; /* a minimised one, in the executable's folder; NULL if none was found */
+    Name input; /* in the executable's folder: a minimised violation, else a crash, else NULL */
     uint64_t runs;
     bool was_interrupted;
 } Finding;

@@ -15,12 +15,17 @@ static bool find_input(MsvlStmt *stmt, void *found)
     return true;
 }
 
+bool has_input_statement(const MsvlFile *file)
+{
+    bool found = false;
+    msvl_walk(file->body, &(MsvlVisitor){.stmt = find_input, .context = &found});
+    return found;
+}
+
 const char *why_globals_are_unsaved(SuspendRequest request)
 {
     const Program *program = request.program;
-    bool has_input = false;
-    msvl_walk(program->file->body, &(MsvlVisitor){.stmt = find_input, .context = &has_input});
-    if (has_input)
+    if (has_input_statement(program->file))
         return "the program reads with 'input'";
     if (!program->is_sequential)
         return "statements run side by side";

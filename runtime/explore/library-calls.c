@@ -7,25 +7,30 @@
 #include <string.h>
 
 static const Failure failures[] = {
-    {"malloc calloc realloc reallocarray strdup strndup aligned_alloc memalign", 0, ENOMEM, false},
-    {"posix_memalign", ENOMEM, 0, false},
-    {"mmap", -1, ENOMEM, false},
-    {"fopen fdopen tmpfile opendir popen", 0, EMFILE, false},
-    {"open openat creat mkstemp dup dup2 pipe socket accept", -1, EMFILE, false},
-    {"read pread write pwrite recv recvfrom send sendto fsync ftruncate lseek", -1, EIO, false},
-    {"fread fwrite fgets", 0, EIO, false},
-    {"fflush fputs fputc fseek getline getdelim", -1, EIO, false},
-    {"close fclose", -1, EIO, true},
-    {"stat lstat fstat unlink remove rename mkdir rmdir chdir", -1, EACCES, false},
-    {"bind listen", -1, EADDRINUSE, false},
-    {"connect", -1, ECONNREFUSED, false},
-    {"fork", -1, EAGAIN, false},
-    {"pthread_create", EAGAIN, 0, false},
+    {"malloc calloc realloc reallocarray strdup strndup aligned_alloc memalign", 0, ENOMEM, false,
+     0},
+    {"posix_memalign", ENOMEM, 0, false, 0},
+    {"mmap", -1, ENOMEM, false, 0},
+    {"fopen fdopen tmpfile opendir popen", 0, EMFILE, false, 0},
+    {"open openat creat mkstemp dup dup2 pipe socket accept", -1, EMFILE, false, 0},
+    {"read pread write pwrite recv recvfrom send sendto fsync ftruncate lseek", -1, EIO, false, 0},
+    {"fread fwrite", 0, EIO, false, 4},
+    {"fgets", 0, EIO, false, 3},
+    {"fflush fseek", -1, EIO, false, 1},
+    {"fputs fputc", -1, EIO, false, 2},
+    {"getline", -1, EIO, false, 3},
+    {"getdelim", -1, EIO, false, 4},
+    {"close fclose", -1, EIO, true, 0},
+    {"stat lstat fstat unlink remove rename mkdir rmdir chdir", -1, EACCES, false, 0},
+    {"bind listen", -1, EADDRINUSE, false, 0},
+    {"connect", -1, ECONNREFUSED, false, 0},
+    {"fork", -1, EAGAIN, false, 0},
+    {"pthread_create", EAGAIN, 0, false, 0},
 };
 
 static bool is_among(Name name, const char *names)
 {
-    return library_symbol_among(&(Symbol){.c_name = name, .is_library = true}, names);
+    return library_symbol_among(&(Symbol){.c_name = name, .is_library = true, 0}, names);
 }
 
 const Failure *failure_of(Name function)
@@ -76,8 +81,8 @@ static const char preparing[] =
 
 static const char allocating[] = "malloc calloc realloc reallocarray free strdup strndup write";
 static const char sleeping[] = "sleep usleep nanosleep clock_nanosleep";
-static const char reading[] =
-    "fgetc getchar fgets fread read getline getdelim scanf fscanf vfscanf ungetc feof ferror";
+static const char reading[] = "fgetc getchar fgets fread read getline getdelim scanf fscanf "
+                              "vfscanf ungetc feof ferror fileno";
 
 Name library_replacement(const Symbol *function, bool has_lines)
 {
@@ -93,14 +98,18 @@ Name library_replacement(const Symbol *function, bool has_lines)
     return NULL;
 }
 
+bool library_forgets_arguments(const Symbol *function)
+{
+    return library_symbol_among(function,
+                                "memcpy memmove memset memcmp memchr strlen strnlen strcmp strncmp "
+                                "strcasecmp strcpy strncpy strcat strchr strspn strcspn atoi atol "
+                                "sprintf snprintf sscanf printf fprintf puts fputs fwrite write "
+                                "scanf fscanf fgets fread read");
+}
+
 bool library_may_choose_line(const Symbol *function)
 {
     return library_symbol_among(function, reading) || library_symbol_among(function, "getc");
-}
-
-bool bypasses_stdin(const Symbol *function)
-{
-    return library_symbol_among(function, "fdopen freopen readv pread __read_chk");
 }
 
 int library_stream_argument(const Symbol *function)

@@ -9,6 +9,7 @@ typedef struct Failure {
     const char *functions;
     int result, error; /* the latter for errno; 0 leaves it alone */
     bool has_effect;   /* all the same, as close has */
+    int stream;        /* the argument, from 1, whose error indicator is set; or 0 */
 } Failure;
 
 const Failure *failure_of(Name function); /* NULL if it is unknown */
@@ -28,8 +29,10 @@ int library_stream_argument(const Symbol *function); /* for EFFECT_STREAM */
 /* The function of runtime/lib/explore that is called in its place, or NULL. */
 Name library_replacement(const Symbol *function, bool has_lines);
 
+/* It stores no pointer that it is given, though it may return one. */
+bool library_forgets_arguments(const Symbol *function);
+
 bool library_may_choose_line(const Symbol *function);
-bool bypasses_stdin(const Symbol *function);     /* it may read descriptor 0 unnoticed */
 bool library_only_waits(const Symbol *function); /* a loop that calls it may still be spinning */
 
 #endif

@@ -3,6 +3,7 @@
 #include "explore/liveness.h"
 
 #include "monitor/sites.h"
+#include "msvl/calls.h"
 
 #include <string.h>
 
@@ -61,14 +62,49 @@ static void record(Analysis *self, const void *point, const uint64_t *live, Hidd
 typedef struct Reads {
     Analysis *self;
     Set live;
-    const MsvlExpr *call; /* its arguments are left out */
+    const MsvlExpr *call; /* of its arguments, only the addresses count */
     int call_count;
     const MsvlExpr *last_call;
 } Reads;
 
+/* The variable that a `memset` or `memcpy` sets whole, or NULL. */
+static const Symbol *overwritten_by(const MsvlExpr *call)
+{
+    const Symbol *callee = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
+    if ((callee ? !library_symbol_among(callee, "memset memcpy") : !call->is_implied) ||
+        call->arguments.count != 3)
+        return NULL;
+    const MsvlExpr *target = without_casts(call->arguments.items[0]),
+                   *length = without_casts(call->arguments.items[2]);
+    Wide size = 0;
+    if (length->kind == MX_SIZEOF)
+        size = type_size(length->left ? length->left->type : length->measured);
+    else if (!constant_integer(length, &size))
+        return NULL;
+    if (target->kind == MX_ADDRESS)
+        target = target->left;
+    else if (target->type->kind != TY_ARRAY)
+        return NULL;
+    return target->kind == MX_NAME && size >= type_size(target->type) ? target->reference.symbol
+                                                                      : NULL;
+}
+
+static bool note_address(MsvlExpr *expr, void *context)
+{
+    Reads *reads = context;
+    if (expr->kind == MX_ADDRESS || (expr->type && expr->type->kind == TY_ARRAY))
+        mark(reads->self, reads->live, lvalue_root(expr->kind == MX_ADDRESS ? expr->left : expr),
+             true);
+    return true;
+}
+
 static bool note_read(MsvlExpr *expr, void *context)
 {
     Reads *reads = context;
+    if (expr->kind == MX_SIZEOF)
+        return false;
+    if (expr == reads->call)
+        msvl_walk_expr(expr, &(MsvlVisitor){.expr = note_address, .context = reads});
     if (expr->kind == MX_NAME)
         mark(reads->self, reads->live, expr->reference.symbol, true);
     if (expr->kind == MX_CALL ||
@@ -81,9 +117,18 @@ static bool note_read(MsvlExpr *expr, void *context)
 
 static bool note_reads(MsvlStmt *stmt, void *context)
 {
-    if (!stmt->target || stmt->target->kind != MX_NAME)
+    if (stmt->kind == MS_CALL && overwritten_by(stmt->value)) {
+        ((Reads *)context)->call_count += 2; /* it is no point, and nor is a call beside it */
+        msvl_walk_expr(stmt->value->arguments.items[1],
+                       &(MsvlVisitor){.expr = note_read, .context = context});
+        return false;
+    }
+    if (!stmt->target || !lvalue_root(stmt->target))
         return true;
-    msvl_walk_expr(stmt->value, &(MsvlVisitor){.expr = note_read, .context = context});
+    const MsvlVisitor visitor = {.expr = note_read, .context = context};
+    for (const MsvlExpr *part = stmt->target; lvalue_is_part(part); part = part->left)
+        msvl_walk_expr(part->right, &visitor);
+    msvl_walk_expr(stmt->value, &visitor);
     return false;
 }
 
@@ -112,10 +157,32 @@ static void kill_target(const Analysis *self, Set live, const MsvlStmt *stmt)
                 mark(self, live, declarator.symbol, false);
 }
 
+/* An initialiser stores the members or elements of its variable in one step, and in order. */
+static const Symbol *initialised_by(MsvlStmts assignments)
+{
+    const MsvlExpr *whole = assignments.count ? assignments.items[0]->target->left : NULL;
+    if (!whole || whole->kind != MX_NAME || !type_is_aggregate(whole->type))
+        return NULL;
+    const Type *type = whole->type;
+    FOR_EACH (assignment, assignments) {
+        const MsvlExpr *part = assignment->target;
+        Wide index;
+        if (!lvalue_is_part(part) || !expr_same(part->left, whole) ||
+            (type->kind == TY_ARRAY
+                 ? !constant_integer(part->right, &index) || index != assignment_index
+                 : assignment_index >= type->record->members.count ||
+                       part->member.field != type->record->members.items[assignment_index]))
+            return NULL;
+    }
+    int64_t parts = type->kind == TY_ARRAY ? type->length : type->record->members.count;
+    return assignments.count == parts ? whole->reference.symbol : NULL;
+}
+
 static void through_step(Analysis *self, MsvlStmt *stmt, const Step *step, Set live, Hidden hidden)
 {
     FOR_EACH (assignment, step->assignments)
         kill_target(self, live, assignment);
+    mark(self, live, initialised_by(step->assignments), false);
     Reads reads = {self, copy_of(self, NULL), NULL, 0, NULL};
     msvl_walk(stmt, &(MsvlVisitor){note_reads, note_read, &reads});
     if (reads.call_count == 1 && holds_nothing(step, reads.last_call)) {
@@ -123,6 +190,8 @@ static void through_step(Analysis *self, MsvlStmt *stmt, const Step *step, Set l
         msvl_walk(stmt, &(MsvlVisitor){note_reads, note_read, &around});
         record(self, reads.last_call, around.live, hidden);
     }
+    FOR_EACH (call, step->calls)
+        mark(self, live, overwritten_by(call->value), false);
     FOR_EACH (now, step->now)
         kill_target(self, live, now);
     add_all(self, live, reads.live);

@@ -6,7 +6,7 @@
 
 /* A point is a call, an `or`, or a loop, which stands for the end of its round. Maps each to its
    live Symbols, but leaves out those at which generated C also holds values of its own. A variable
-   that is reached through a pointer is the caller's concern. */
+   whose address escapes is the caller's concern. */
 Map live_variables(const Program *program, const Routine *routine);
 
 #endif

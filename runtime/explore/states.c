@@ -76,6 +76,7 @@ static bool show_run(Explorer *self, Exploration *exploration, const Search *fou
     runner_restart_clock(&self->runner);
     Run run;
     bool has_run = explorer_run(self, &run);
+    before.shows_progress |= self->runner.shows_progress;
     before.was_interrupted |= self->runner.was_interrupted;
     self->runner = before;
     monitor_log->shows_loop = false;
@@ -120,6 +121,9 @@ bool search_states(Explorer *self, Exploration *exploration)
     if (!run_search(self, &run))
         return false;
     Search found = self->runner.monitor_log->search;
+    if (run.was_interrupted &&
+        found.end == SEARCH_COMPLETE) /* the program's handler may have run */
+        found.end = SEARCH_UNFINISHED;
     bool is_cut = found.end == SEARCH_UNFINISHED && (run.has_timed_out || run.was_interrupted);
     exploration->states = found.states;
     exploration->depth = found.depth;

@@ -1,5 +1,6 @@
 #include "explore/suspend.h"
 
+#include "explore/escape.h"
 #include "explore/liveness.h"
 #include "lib/monitor/log.h"
 #include "msvl/calls.h"
@@ -15,7 +16,7 @@ static struct {
     Generator *gen;
     Buffer definitions;
     bool has_vector, has_schedules;
-    Map written;
+    Map written, escapes;
     Map may_suspend; /* by routine: one of the two below */
 
     const MsvlFunction *function;
@@ -104,7 +105,8 @@ static void add_variables(Contents *record, const Symbols *live)
         bool is_reachable = is_addressed(self.sites, variable);
         if (passing_of(variable) != PASS_PLAIN)
             add_part(record, intern_printf("*%s", c_variable(self.gen, variable)));
-        if (!is_reachable && !map_get(&is_live, variable))
+        if (!map_get(&is_live, variable) &&
+            !(is_reachable && address_escapes(self.request.program, &self.escapes, variable)))
             continue;
         if (is_reachable || !type_is_scalar(variable->type))
             add_part(record, c_variable(self.gen, variable));
@@ -250,10 +252,11 @@ static void write_effect(Buffer *out, const CallSite *call)
     if (has_stream)
         buffer_printf(out, ", (void *)%s);\n", call->arguments.items[stream]);
     else
-        buffer_printf(out, ", %d);\n", effect == EFFECT_PREPARES);
+        buffer_printf(out, ", %d);\n",
+                      effect == EFFECT_PREPARES && !chosen_for(self.request.alternatives, callee));
 }
 
-/* A failed exchange leaves memory as it was, and a loop of them is a spin lock. */
+/* A loop of exchanges is a spin lock. A compare-and-exchange counts once it has succeeded. */
 static bool may_store(const MsvlExpr *call, const Symbol *callee)
 {
     if (call->kind == MX_CALL)
@@ -309,6 +312,9 @@ static void write_called(void *context, Buffer *out, const CallSite *call)
 {
     if (is_recorded(call->expr))
         buffer_puts(out, close_record);
+    if (self.has_schedules && call->expr->kind == MX_INTRINSIC &&
+        call->expr->intrinsic == RT_atomic_compare_exchange)
+        buffer_printf(out, "c2m_stores += %s;\n", call->result);
     self.monitor.called(context, out, call);
 }
 
@@ -348,6 +354,13 @@ static void write_round(void *context, Buffer *out, const MsvlStmt *loop)
         buffer_printf(out, "C2M_PAUSE(c2m_may_spin, %u);\n%s}\n", site_of(self.sites, loop),
                       close_record);
     }
+}
+
+static void write_test(void *context, Buffer *out, const MsvlStmt *stmt)
+{
+    self.monitor.test(context, out, stmt);
+    if (self.has_schedules && stmt->kind != MS_IF)
+        buffer_puts(out, "c2m_note_loop_test();\n");
 }
 
 static void write_access(void *context, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *lvalue)
@@ -413,6 +426,7 @@ const char *add_suspension(Hooks *hooks, SuspendRequest request)
     hooks->left = write_left;
     hooks->call = write_call;
     hooks->called = write_called;
+    hooks->test = write_test;
     hooks->round = write_round;
     hooks->choose = request.program->is_sequential ? write_choose : NULL;
     hooks->access = self.has_schedules ? write_access : NULL;

@@ -17,6 +17,7 @@ typedef struct SuspendRequest {
 const char *add_suspension(Hooks *hooks, SuspendRequest request);
 
 /* layout.c: the parts of a state that lie outside the stack. */
+bool has_input_statement(const MsvlFile *file);
 const char *why_globals_are_unsaved(SuspendRequest request);
 Map written_globals(SuspendRequest request); /* those that a run may change */
 void write_search_plan(Buffer *out, Generator *gen, SuspendRequest request, bool has_vector);

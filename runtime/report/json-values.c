@@ -7,6 +7,27 @@ json_t *json_text(const char *text)
     return text ? json_string(utf8_repaired(text)) : json_null();
 }
 
+json_t *json_bytes(const char *bytes, size_t length)
+{
+    Buffer text = {0};
+    for (const unsigned char *at = (const unsigned char *)bytes; length--; at++) {
+        if (*at >= 0x80)
+            buffer_putc(&text, (char)(0xc0 | *at >> 6));
+        buffer_putc(&text, (char)(*at >= 0x80 ? *at & 0xbf : *at));
+    }
+    json_t *result = json_stringn(buffer_text(&text), text.length);
+    buffer_release(&text);
+    return result;
+}
+
+bool bytes_in(const json_t *value, Buffer *out)
+{
+    const unsigned char *at = (const unsigned char *)json_string_value(value);
+    for (; at && *at && *at < 0xc4; at += *at >= 0x80 ? 2 : 1)
+        buffer_putc(out, (char)(*at >= 0x80 ? *at << 6 | (at[1] & 0x3f) : *at));
+    return at && !*at;
+}
+
 json_t *with_place(json_t *object, Place place)
 {
     json_object_set_new(object, "file", json_text(place.line ? place.file : NULL));

@@ -10,6 +10,11 @@
 /* A string for any bytes, or null for NULL. */
 json_t *json_text(const char *text);
 
+/* Each byte is one character, so that text in any encoding can be had back. The second is false
+   for a value that the first cannot give. */
+json_t *json_bytes(const char *bytes, size_t length);
+bool bytes_in(const json_t *value, Buffer *out);
+
 /* Adds `file` and `line`, which are null for a place without a line, and returns the object. */
 json_t *with_place(json_t *object, Place place);
 

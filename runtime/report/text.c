@@ -213,6 +213,6 @@ void write_text(const json_t *report)
     }
     const json_t *input = GET(report, "input");
     if (input)
-        report_note(NOWHERE, "the input, minimised to %s, is in '%s'",
+        report_note(NOWHERE, "the input, of %s, is in '%s'",
                     counted(number_at(input, "size"), "byte"), text_at(input, "file"));
 }

@@ -45,6 +45,7 @@ static Reason why_cut_short(const Evidence *evidence)
              "the property has too many objects to follow, or too many different states for them"},
         [ENDING_NO_INPUT] = {"no-input",
                              "the run stopped because 'input' found no value that fits"},
+        [ENDING_SPINS] = {"spins", "the only thread that is left waits in a loop for ever"},
         [ENDING_TOO_MANY_LOCKS] = {"too-many-locks", "a thread holds more than 8 mutexes"},
     };
     const Run *run = &evidence->exploration->run;

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+import test_manual
 from harness import C2M, TESTSUITE, c2m, write
 from verifying import STATUS, line_of, translated
 
@@ -51,7 +52,17 @@ static void locals(void)
 {
     for (int sum = 0;;) { int d = nested(); sum = (sum + d) % 50; bad = sum == 49; }
 }
-static void dead(void) { for (;;) { int d = pick(); x = d; x = 0; } }
+static int *held;
+static void look(const int *p) { x = *p; }
+static void hold(int *p) { held = p; }
+static void choose_into(int *p) { int d = pick(); bad = *p + d == 4; }
+static void dead(void)
+{
+    for (;;) { int d = pick(); struct two t = {d, d}; look(&d); look(&t.b); x = 0; }
+}
+static void partly(void) { struct two t; t.a = pick(); t.b = pick(); bad = t.a + t.b == 4; }
+static void kept(void) { int d = pick(); hold(&d); if (pick() + *held == 4) bad = 1; }
+static void lent(void) { int d = pick(); choose_into(&d); }
 static void target(void)
 {
     for (;;) { x = pick(); slots[x] = shifted(); bad = slots[2] == 2; }
@@ -97,6 +108,7 @@ int main(int argc, char **argv)
     CASE(walk()); CASE(locals()); CASE(dead()); CASE(target()); CASE(structs()); CASE(stack(0));
     CASE(stack(1)); CASE(churn(2)); CASE(churn(3)); CASE(stuck()); CASE(counting());
     CASE(asserting()); CASE(assuming()); CASE(reading()); CASE(sorting()); CASE(late());
+    CASE(kept()); CASE(lent()); CASE(partly());
 }
 """
 
@@ -113,7 +125,8 @@ def explore(cases, case, formula, *options, **more):
 
 
 @pytest.mark.parametrize("case, choices", [
-    ("locals()", 25), ("target()", 2), ("structs()", 2)])
+    ("locals()", 25), ("target()", 2), ("structs()", 2), ("kept()", 2), ("lent()", 2),
+    ("partly()", 2)])
 def test_what_the_stack_holds_tells_states_apart(cases, case, choices):
     for jobs in "12":
         report = explore(cases, case, "alw(!bad)", "-j", jobs)
@@ -122,7 +135,7 @@ def test_what_the_stack_holds_tells_states_apart(cases, case, choices):
 
 
 def test_dead_locals_do_not(cases):
-    assert explore(cases, "dead()", "alw(!bad)")["states"] <= 3
+    assert explore(cases, "dead()", "alw(!bad)")["states"] == 2
 
 
 def test_a_proof_names_its_choices_and_shows_no_output(cases):
@@ -319,3 +332,64 @@ def test_fuzzing_finds_four_commands_in_order(tmp_path):
             if line[:4] in ("open", "writ", "lock", "clos")] == ["open", "writ", "lock", "clos"]
     assert report_of(*command, "alw(is_dirty < 2)", "--timeout", "0.3")["reason"] == "timeout"
     assert "afl++" in c2m(*command, "true", status=2, env={"PATH": str(tmp_path)}).stderr
+
+
+WAITING = r"""
+#include <pthread.h>
+#include <unistd.h>
+volatile int go;
+int bad, step;
+static int length(const char *text) { int n = 0; while (text[n]) n++; return n; }
+static void *other(void *unused) { bad = step == 1; return NULL; }
+static void *spin(void *unused) { while (!go) {} return NULL; }
+int main(int argc, char **argv)
+{
+    pthread_t thread;
+    pthread_create(&thread, NULL, *argv[1] == 's' ? spin : other, NULL);
+    if (*argv[1] == 'l')
+        length("a"), length("a");
+    else
+        usleep(1);
+    step = 1;
+    pthread_join(thread, NULL);
+}
+"""
+
+
+def test_a_thread_gives_way_only_where_it_must(tmp_path):
+    command = ["explore", translated(tmp_path, waiting=WAITING), "-e", "alw(!bad)", "--schedules",
+               "--preemptions", "0", "--"]
+    assert [report_of(*command, case)["reason"] for case in ("loops", "pause", "spins")] == [
+        "decided", "decided", "deadlock"]
+
+
+FILES = r"""
+#include <stdio.h>
+int pick(void), bad;
+int main(int argc, char **argv)
+{
+    char byte = 0;
+    FILE *file = fopen(argv[1], "r");
+    if (!file)
+        return 1;
+    fread(&byte, 1, 1, file);
+    bad = pick() && (ferror(file) || byte == 'x');
+    if (argc > 2)
+        remove(argv[1]);
+}
+"""
+
+
+def test_what_lies_outside_the_program_is_never_guessed(tmp_path):
+    command = ["explore", translated(tmp_path, files=FILES), "-e", "alw(!bad)", "--choose",
+               "pick=0,1"]
+    job = write(tmp_path / "job", "a\n")
+    assert values(report_of(*command, "--fail", "fread", "--", job)) == ["fails", 1]
+    assert values(report_of(*command, "--", "/dev/stdin", stdin="x")) == [1]
+    assert "cannot follow" in c2m(*command, "--input-lines", job, "--", "/dev/stdin",
+                                  status=2).stderr
+    assert report_of(*command, "--", job, "remove")["reason"] == "not-repeatable"
+
+
+def test_the_guide(tmp_path):
+    test_manual.test_each_command_prints_what_is_shown(tmp_path, "docs/explore.md")

@@ -1,5 +1,5 @@
 /* The monitored program under AFL++: its fork server, and its map of coverage, in which the moves
-   of the automata count as edges. A violation is the only thing that AFL++ sees as a crash. */
+   of the automata count as edges. AFL++ sees a violation as a crash. */
 #include "internal.h"
 
 #include <signal.h>
@@ -71,7 +71,9 @@ static void serve_forks(void)
 void c2m_deliver_to_fuzzer(void)
 {
     static pid_t run;
+    static bool shows_crashes;
     if (!run) {
+        shows_crashes = getenv(FUZZER_CRASHES);
         serve_forks();
         run = getpid();
     }
@@ -87,6 +89,6 @@ void c2m_deliver_to_fuzzer(void)
             kill(run, FUZZER_SIGNAL);
         }
     }
-    if (c2m_result.signal && !c2m_result.is_child)
+    if (c2m_result.signal && !c2m_result.is_child && !shows_crashes)
         _exit(0);
 }

@@ -74,6 +74,15 @@ void c2m_assume(int condition)
         c2m_stop_program(ENDING_NO_MODEL, NULL);
 }
 
+/* No vector holds the indicator. Only for --input-lines does the search go on past `ferror`. */
+void c2m_fail_stream(void *stream)
+{
+    if (stream == stdin)
+        c2m_note_unsaved("ferror", false);
+    if (stream)
+        ((FILE *)stream)->_flags |= _IO_ERR_SEEN;
+}
+
 void c2m_note_unsaved(const char *function, int may_prepare)
 {
     if (c2m_is_searching && !(may_prepare && c2m_search_prepare()))

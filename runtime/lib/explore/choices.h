@@ -42,7 +42,8 @@ void c2m_end_run(void);
 /* These are called as native code. A source is one of log.h. */
 int c2m_pick(int source, int branches, int line);
 void c2m_assume(int condition);
-void c2m_rest(void); /* a loop has run for a while without a choice */
+void c2m_fail_stream(void *stream); /* sets its error indicator */
+void c2m_rest(void);                /* a loop has run for a while without a choice */
 extern unsigned c2m_rounds_to_rest;
 
 /* A library function with state of its own is about to be called. If it gives the program no memory
@@ -54,6 +55,7 @@ void c2m_note_output(const char *function, const void *stream);
    end of a loop's round. */
 __UINT64_TYPE__ c2m_may_preempt(unsigned *top, unsigned site, __UINT64_TYPE__ count);
 __UINT64_TYPE__ c2m_may_spin(unsigned *top, unsigned site, __UINT64_TYPE__ count);
+void c2m_note_loop_test(void);
 extern unsigned c2m_stores; /* how often shared memory may have changed */
 
 #pragma GCC visibility pop

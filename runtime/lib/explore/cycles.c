@@ -25,7 +25,7 @@ static size_t value_count;
 void c2m_note_letter(const c2m_Reading *reading)
 {
     if (!letters)
-        letters = c2m_region(false);
+        letters = c2m_map(MOST_VECTOR_BYTES, false);
     if (letter_count * sizeof *letters > MOST_VECTOR_BYTES / 2)
         c2m_search_end(SEARCH_TOO_WIDE);
     letters[letter_count++] = reading->letter;

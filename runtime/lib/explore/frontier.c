@@ -32,8 +32,8 @@ static Id models[MODELS];
 
 void c2m_frontier_open(bool is_shared)
 {
-    queue = c2m_region(is_shared);
-    scratch = c2m_region(false);
+    queue = c2m_map(sizeof *queue, is_shared);
+    scratch = c2m_map(MOST_VECTOR_BYTES, false);
     for (int i = 0; i < 2; i++)
         queue->levels[i].blocks = c2m_region(is_shared);
 }

@@ -41,9 +41,7 @@ Bytes c2m_heap(void)
 
 void c2m_heap_open(void)
 {
-    lowest_free = last = (Block *)(heap = c2m_reserve(MOST_VECTOR_BYTES));
-    if (!heap)
-        c2m_search_end(SEARCH_MAX_MEMORY);
+    lowest_free = last = (Block *)(heap = c2m_map(MOST_VECTOR_BYTES, false));
 }
 
 void c2m_heap_restore(Bytes bytes)

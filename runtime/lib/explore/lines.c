@@ -55,7 +55,7 @@ static void settle(void)
     for (int byte; text + count < next && count < PUSHBACK && (byte = getc(stream)) != EOF;)
         held[count++] = (char)byte;
     is_closed = false;
-    clearerr(stream);
+    stream->_flags &= ~_IO_EOF_SEEN;
     end = true_end;
     memcpy(next -= count, held, count);
 }
@@ -106,6 +106,11 @@ int c2m_explored_ungetc(int byte, FILE *file)
 int c2m_explored_feof(FILE *file)
 {
     return feof(filled(file, "feof", 0, EOF));
+}
+
+int c2m_explored_fileno(FILE *file)
+{
+    return file == stream ? STDIN_FILENO : fileno(file);
 }
 
 int c2m_explored_ferror(FILE *file)
@@ -186,7 +191,7 @@ int c2m_explored_vfscanf(FILE *file, const char *format, va_list arguments)
         if (!has_run_dry)
             return count;
         __fpurge(file);
-        clearerr(file);
+        stream->_flags &= ~_IO_EOF_SEEN;
         next = start;
     }
 }

@@ -2,7 +2,7 @@
 #include "search.h"
 #include "turns.h"
 
-enum { MOST_BYTES = 256 };
+enum { MOST_BYTES = 1 << 16 };
 
 static c2m_u64 pause_for(void (*scheduler)(void), unsigned *top, unsigned site, c2m_u64 count)
 {
@@ -22,24 +22,38 @@ c2m_u64 c2m_may_preempt(unsigned *top, unsigned site, c2m_u64 count)
     return pause_for(c2m_allow_preemption, top, site, count);
 }
 
+/* The round that this thread has last ended, as long as it is in that loop. */
+static __thread struct {
+    bool is_known, has_just_ended;
+    const c2m_Record *record;
+    unsigned point, stores;
+    char *values;
+} last;
+
+void c2m_note_loop_test(void)
+{
+    last.is_known &= last.has_just_ended;
+    last.has_just_ended = false;
+}
+
 /* A round that has changed neither shared memory nor the live variables will only repeat itself,
    until another thread has run. */
 c2m_u64 c2m_may_spin(unsigned *top, unsigned site, c2m_u64 count)
 {
-    static __thread struct Round {
-        const c2m_Record *record;
-        unsigned point, stores;
-        char values[MOST_BYTES];
-    } last;
-    struct Round round = {c2m_records, c2m_records->point, c2m_stores, {0}};
-    char *at = round.values;
-    for (unsigned i = 0; i < round.record->part_count; i++) {
-        c2m_Part part = round.record->parts[i];
-        if (at - round.values + part.size > MOST_BYTES)
+    const c2m_Record *record = c2m_records;
+    bool is_same = last.is_known && last.stores == c2m_stores && last.record == record &&
+                   last.point == record->point;
+    last.record = record;
+    last.point = record->point;
+    last.stores = c2m_stores;
+    last.is_known = last.values || (last.values = c2m_reserve(MOST_BYTES));
+    last.has_just_ended = true;
+    size_t used = 0;
+    for (const c2m_Part *part = record->parts; part < record->parts + record->part_count; part++) {
+        if (!(last.is_known &= part->size <= MOST_BYTES - used))
             return count;
-        at = put_bytes(at, part.at, part.size);
+        is_same = is_same && memcmp(last.values + used, (const void *)part->at, part->size) == 0;
+        used = put_bytes(last.values + used, part->at, part->size) - last.values;
     }
-    bool is_same = memcmp(&round, &last, sizeof round) == 0;
-    last = round;
     return is_same ? pause_for(c2m_give_way, top, site, count) : count;
 }

@@ -12,7 +12,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum { RESTS_IN_A_ROW = 1 << 12, FIRST_JUDGED_STATES = 1 << 16, JUDGING_FACTOR = 16 };
+enum { RESTS_IN_A_ROW = 1 << 18, FIRST_JUDGED_STATES = 1 << 16, JUDGING_FACTOR = 16 };
 
 extern __thread unsigned long long c2m_state;
 
@@ -356,15 +356,15 @@ void c2m_search_begin(void *frame)
     followed = __builtin_ctzll(c2m_settings.properties);
     has_graph = !c2m_is_safety(property());
     stack_base = (char *)frame + 2 * sizeof frame;
-    team = c2m_region(is_shared);
-    stack_copy = c2m_region(false);
+    team = c2m_map(sizeof *team, is_shared);
+    stack_copy = c2m_map(MOST_VECTOR_BYTES, false);
     c2m_nodes = c2m_set_new(is_shared);
     c2m_pieces = c2m_set_new(is_shared);
     c2m_frontier_open(is_shared);
     c2m_vector_open(followed);
     c2m_heap_open();
     if (search->has_script) {
-        script = c2m_region(false);
+        script = c2m_map(LOG_CHOICES * sizeof *script, false);
         for (uint32_t i = 0; i < search->script_length; i++)
             script[i] = c2m_log->choices[i].taken;
     }
@@ -375,5 +375,6 @@ void c2m_search_begin(void *frame)
     way.from = root = add_node((Bytes){"", 0}, 1, &is_new);
     node_at(root)->is_rest = true;
     leave_requests_uncaught();
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
     c2m_is_searching = true;
 }

@@ -20,7 +20,8 @@ typedef struct Set {
     struct SetBody *body;
 } Set;
 
-extern unsigned c2m_worker;       /* the number of this process */
+extern unsigned c2m_worker; /* the number of this process */
+void *c2m_map(size_t size, bool is_shared);
 void *c2m_region(bool is_shared); /* zeros, as many as the search may use in all */
 void c2m_spend(int64_t bytes);    /* ends the search at its limit of memory */
 Set c2m_set_new(bool is_shared);  /* with the workers that are forked later */

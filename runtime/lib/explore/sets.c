@@ -26,21 +26,26 @@ typedef struct SetBody {
 
 unsigned c2m_worker;
 
-/* A table that has grown leaves a gap of its former sizes. */
 static size_t region_size(void)
 {
-    return 2 * c2m_log->search.max_memory + MOST_VECTOR_BYTES;
+    return c2m_log->search.max_memory + 2 * HUGE_PAGE;
+}
+
+void *c2m_map(size_t size, bool is_shared)
+{
+    char *region =
+        mmap(NULL, size, PROT_READ | PROT_WRITE,
+             (is_shared ? MAP_SHARED : MAP_PRIVATE) | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (region == MAP_FAILED)
+        c2m_search_end(SEARCH_MAX_MEMORY);
+    if (size > HUGE_PAGE)
+        madvise(region + HUGE_PAGE, size - HUGE_PAGE, MADV_HUGEPAGE);
+    return region;
 }
 
 void *c2m_region(bool is_shared)
 {
-    char *region =
-        mmap(NULL, region_size(), PROT_READ | PROT_WRITE,
-             (is_shared ? MAP_SHARED : MAP_PRIVATE) | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (region == MAP_FAILED)
-        c2m_search_end(SEARCH_MAX_MEMORY);
-    madvise(region + HUGE_PAGE, region_size() - HUGE_PAGE, MADV_HUGEPAGE);
-    return region;
+    return c2m_map(region_size(), is_shared);
 }
 
 void c2m_spend(int64_t bytes)
@@ -65,7 +70,8 @@ static uint64_t new_table(SetBody *body, unsigned order)
 Set c2m_set_new(bool is_shared)
 {
     enum { BODY_BYTES = (sizeof(SetBody) + 4095) / 4096 * 4096 };
-    Set set = {c2m_region(is_shared), c2m_region(is_shared)};
+    /* A table that has grown leaves a gap of its former sizes. */
+    Set set = {c2m_region(is_shared), c2m_map(2 * region_size(), is_shared)};
     set.body->tables = (_Atomic uint64_t *)set.body;
     set.body->table_entries = BODY_BYTES / sizeof(uint64_t);
     set.body->member_words = 1;
@@ -79,7 +85,7 @@ void c2m_set_free(Set set)
 {
     c2m_spend(-(int64_t)set.body->spent);
     munmap(set.members, region_size());
-    munmap(set.body, region_size());
+    munmap(set.body, 2 * region_size());
 }
 
 static inline uint64_t fold(uint64_t value)

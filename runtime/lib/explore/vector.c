@@ -27,14 +27,11 @@ static int property;
 void c2m_vector_open(int followed)
 {
     property = followed;
-    rest = c2m_region(false);
+    rest = c2m_map(4 * (size_t)MOST_VECTOR_BYTES, false);
     for (int i = 0; i < LEVELS; i++) {
-        now.levels[i].start = c2m_reserve((MOST_VECTOR_BYTES >> 4 * i) + 4 * PIECE);
-        loaded.levels[i].start = c2m_reserve((MOST_VECTOR_BYTES >> 4 * i) + 4 * PIECE);
-        if (!now.levels[i].start || !loaded.levels[i].start)
-            c2m_search_end(SEARCH_MAX_MEMORY);
-        now.levels[i].start += PIECE;
-        loaded.levels[i].start += PIECE;
+        size_t size = (MOST_VECTOR_BYTES >> 4 * i) + 4 * PIECE;
+        now.levels[i].start = (char *)c2m_map(size, false) + PIECE;
+        loaded.levels[i].start = (char *)c2m_map(size, false) + PIECE;
     }
     if (c2m_search_plan.reads_arguments) {
         char *first = c2m_arguments[0], *last = c2m_arguments[c2m_argument_count - 1];

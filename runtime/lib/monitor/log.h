@@ -9,8 +9,10 @@
 /* Names the descriptor of the shared memory. The monitor closes the one and unsets the other. */
 #define LOG_VARIABLE "C2M_MONITOR"
 
-/* Under a fuzzer, a violation ends the program with this signal. */
+/* Under a fuzzer, a violation ends the program with this signal. Other fatal signals end it
+   quietly, unless that variable is set. */
 #define FUZZER_SIGNAL SIGUSR2
+#define FUZZER_CRASHES "C2M_FUZZ_CRASHES"
 
 /* A result file is this line, a Result, the number of StoredSites as a uint32_t, and those. Then
    come the legend and the words of the command line, each followed by a NUL. Of a property that is
@@ -67,6 +69,7 @@ typedef enum Ending {
     ENDING_TOO_MANY_LOCKS,
     ENDING_NO_MEMORY,
     ENDING_NO_INPUT,
+    ENDING_SPINS,
     ENDING_LOOP, /* it has shown the part of an endless run that repeats */
 } Ending;
 

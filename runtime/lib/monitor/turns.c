@@ -22,6 +22,8 @@ enum {
     SPINS_PER_TURN = 1 << 11,
     LOAN_NANOSECONDS = 1000000,
     RETRY_NANOSECONDS = 20000000,
+    FREE_YIELDS = 8,
+    FRUITLESS_SPINS = 1 << 8,
     SECOND = 1000000000,
 };
 
@@ -40,6 +42,7 @@ struct Thread {
     bool has_timed_out, was_unblocked;
     bool is_spinning; /* it has given way, and nothing has been stored since `stores` */
     unsigned stores;
+    unsigned yields; /* after which it has gone on itself, in a row */
     int farewells;
     void *(*function)(void *);
     void *argument;
@@ -111,7 +114,8 @@ static bool may_run(const Thread *thread)
 
 static bool is_idle(const Thread *thread)
 {
-    return thread->status == BLOCKED || (thread->is_spinning && thread->stores == c2m_stores);
+    return thread->status == BLOCKED || thread->yields > FREE_YIELDS ||
+           (thread->is_spinning && thread->stores == c2m_stores);
 }
 
 /* Where a thread could go on, to run another is a preemption. So is to prefer one that is idle. */
@@ -146,7 +150,7 @@ static Thread *next_by_choice(Thread *last)
         if (may_run(thread = thread->next) && (!usual || (is_idle(usual) && !is_idle(thread))))
             usual = thread;
     while (thread != last);
-    return usual ? choose_thread(usual, last->status != READY) : NULL;
+    return usual ? choose_thread(usual, true) : NULL;
 }
 
 static void pass_turn(Thread *last)
@@ -419,6 +423,7 @@ void c2m_yield(void)
     lock();
     self->status = c2m_settings.seed || c2m_settings.has_schedules ? READY : RUNNING;
     pass_turn(self);
+    self->yields = holder == self ? self->yields + 1 : 0;
     self->status = holder == self ? RUNNING : READY;
     await_turn();
 }
@@ -437,12 +442,27 @@ void c2m_allow_preemption(void)
         heir = NULL;
 }
 
+/* Whether all threads have long been blocked or spinning, and nothing else can store. */
+static bool is_livelock(void)
+{
+    static unsigned spins;
+    const Thread *thread = self;
+    do
+        if (thread->status == BLOCKED ? thread->wait.deadline || thread->wait.is_external
+                                      : !thread->is_spinning || thread->stores != c2m_stores)
+            spins = 0;
+    while ((thread = thread->next) != self);
+    return ++spins > FRUITLESS_SPINS * thread_count && !c2m_has_handlers && !c2m_plan.may_share;
+}
+
 void c2m_give_way(void)
 {
     end_states();
     lock();
     self->is_spinning = true;
     self->stores = c2m_stores;
+    if (is_livelock())
+        c2m_stop_program(thread_count > 1 ? ENDING_DEADLOCK : ENDING_SPINS, NULL);
     self->status = NATIVE;
     pass_turn(self);
     self->status = READY;
