@@ -284,7 +284,7 @@ Expr *ir_binary_in(Type *type, Operator op, Expr *left, Expr *right)
                     ? ir_int((int)signed_value(right))
                     : low_bytes(right, type_size(type), may_overflow);
         bool is_small = right->kind == E_INTEGER && right->integer <= INT16_MAX;
-        if (op == OP_MUL && type->kind == TY_USHORT && !is_small)
+        if (op == OP_MUL && left->type->kind == TY_USHORT && right->type == left->type && !is_small)
             left = ir_cast(type_basic(TY_UINT), left);
     }
     return ir_cast(type, ir_binary(op, left, right));

@@ -255,9 +255,16 @@ static const Type *part_at(const Type *type, int64_t index)
 }
 
 /* Braces are never empty. */
-static bool can_be_listed(const Type *type)
+bool msvl_zeros_are_printable(const Type *type)
 {
-    return type && (!type_is_aggregate(type) || can_be_listed(part_at(type, 0)));
+    enum { LARGEST = 256 };
+    if (!type_size(type) || type_size(type) > LARGEST)
+        return false;
+    if (type->kind == TY_STRUCT)
+        FOR_EACH (member, type->record->members)
+            if (member->offset < type_size(type) && !msvl_zeros_are_printable(member->type))
+                return false;
+    return type->kind != TY_ARRAY || msvl_zeros_are_printable(type->target);
 }
 
 static void print_zeros(Printer *printer, const Type *type)
@@ -267,7 +274,7 @@ static void print_zeros(Printer *printer, const Type *type)
         return;
     }
     line_open(printer, '{');
-    for (int64_t i = 0; can_be_listed(part_at(type, i)); i++) {
+    for (int64_t i = 0; part_at(type, i) && type_size(part_at(type, i)); i++) {
         if (i)
             line_comma(printer);
         print_zeros(printer, part_at(type, i));
@@ -287,7 +294,8 @@ void print_declarators(Printer *printer, MsvlDeclarators declarators)
         if (declarator.initial) {
             put(printer, is_marked ? " <==" : "<==");
             print_assigned(printer, declarator.initial);
-        } else if (declarator.symbol->is_unset && can_be_listed(declarator.symbol->type)) {
+        } else if (declarator.symbol->is_unset &&
+                   msvl_zeros_are_printable(declarator.symbol->type)) {
             put(printer, " <==");
             print_zeros(printer, declarator.symbol->type);
         }

@@ -13,4 +13,7 @@ void msvl_print_type(Buffer *out, const Type *type, Name name, Dialect dialect);
 /* Whether MC's syntax has a string literal for these bytes. */
 bool msvl_string_is_printable(const char *bytes, size_t length);
 
+/* Whether an unset local of this type gets a list of zeros. */
+bool msvl_zeros_are_printable(const Type *type);
+
 #endif

@@ -37,7 +37,8 @@ struct Symbol {
     Name section;   /* where the C source puts it; NULL for the ordinary ones */
     Name flags;     /* gcc's, separated by spaces, that a function needs; NULL if unknown */
     Name target;    /* the text of a function's `target` attribute */
-    Assembly *assembly; /* what a library function stands for; on a variable, at file scope */
+    Assembly *assembly;  /* what a library function stands for; on a variable, at file scope */
+    struct Reach *reach; /* what a function may read: set by runtime/analyse */
     Type *type;
     Linkage linkage;
     Place origin;         /* of the C declaration */

@@ -64,15 +64,13 @@ static bool has_bit_field(const Type *type)
 static void VLTr(MsvlFunction *function, MsvlDeclarator declarator, Place place, bool may_join,
                  MsvlStmt *step)
 {
-    enum { LARGEST_CLEARED = 256 };
     Symbol *variable = declarator.symbol;
     const Type *base = base_of(variable->type);
     if (!may_join || !base || !step->parts.count ||
         base != base_of(LAST(step->parts)->declarators.items[0].symbol->type))
         PUSH(&permanent, step->parts, msvl_stmt(MS_DECLARE, place));
     /* A store to a bit-field reads the bits around it. */
-    variable->is_unset = !declarator.initial && has_bit_field(variable->type) &&
-                         type_size(variable->type) <= LARGEST_CLEARED;
+    variable->is_unset = !declarator.initial && has_bit_field(variable->type);
     PUSH(&permanent, LAST(step->parts)->declarators, declarator);
     PUSH(&permanent, function->locals, variable);
 }

@@ -63,13 +63,18 @@ static void read_line(void)
     last = now;
     spellings.count = 0;
     char_span line = source_text(now.file, now.line);
-    if (!line || line.length() > LONGEST)
+    if (!line || line.length() > LONGEST || /* a size could pass for an enumerator */
+        memmem(line.get_buffer(), line.length(), "sizeof", strlen("sizeof")))
         return;
     bool is_case = false;
-    for (const char *at = arena_copy(&scratch, line.get_buffer(), line.length()), *end; *at;
-         at = end) {
+    for (const char *at = arena_copy(&scratch, line.get_buffer(), line.length()), *end;
+         *at && !starts_with(at, "//"); at = end) {
         for (end = at; ISIDNUM(*end);)
             end++;
+        if (starts_with(at, "/*")) {
+            end = strstr(at + 2, "*/") ? strstr(at + 2, "*/") : strchr(at, '\0');
+            continue;
+        }
         if (end == at) {
             end = *at == '"' || *at == '\'' ? note_quoted(at) : at + 1;
             continue;

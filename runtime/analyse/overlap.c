@@ -2,6 +2,8 @@
    toward yes, which costs a check or a wait at run time and nothing else. */
 #include "analyse/program.h"
 
+#include "msvl/calls.h"
+
 /* Bytes of a variable, or, without one, any that a pointer can reach. */
 typedef struct Extent {
     Symbol *variable;
@@ -91,11 +93,18 @@ static bool location_may_read(const MsvlExpr *lvalue, const MsvlExpr *target)
            (lvalue_is_part(lvalue) ? location_may_read : expr_may_read)(lvalue->left, target);
 }
 
+static bool callee_may_read(const MsvlExpr *call, const Symbol *root)
+{
+    if (!pointers_may_reach(root) && root->linkage == LINK_NONE)
+        return false;
+    Symbol *callee = call_direct_callee(call);
+    return !callee || !callee->reach || reach_has(callee, root, pointers_may_reach(root));
+}
+
 bool expr_may_read(const MsvlExpr *expr, const MsvlExpr *target)
 {
     if (!expr)
         return false;
-    const Symbol *root;
     switch (expr->kind) {
     case MX_NAME:
     case MX_INDEX:
@@ -113,8 +122,7 @@ bool expr_may_read(const MsvlExpr *expr, const MsvlExpr *target)
         break;
     case MX_CALL:
     case MX_INTRINSIC:
-        root = lvalue_root(target);
-        if (pointers_may_reach(root) || root->linkage != LINK_NONE)
+        if (callee_may_read(expr, lvalue_root(target)))
             return true;
         /* fall through */
     case MX_LIST:

@@ -98,6 +98,7 @@ static void add_function(Program *program, const MsvlFunction *function)
     Routine *routine = add_routine(program, function, function->body);
     Global *global = program_global(program, function->symbol);
     global->routine = routine;
+    reach_note_function(function);
     global->is_defined = true;
     if (function->symbol->is_exported || function->symbol->is_used)
         routine->is_addressed = program->has_callbacks = true;

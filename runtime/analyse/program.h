@@ -79,6 +79,10 @@ bool stmt_may_take_no_step(MsvlStmt *stmt);
 bool stmt_may_end_open(MsvlStmt *stmt);     /* without saying that its interval ends */
 MsvlExprs stmt_targets_now(MsvlStmt *stmt); /* of a member of Step.now */
 
+/* reach.c. `variable` is NULL for what a pointer points to. */
+void reach_note_function(const MsvlFunction *function);
+bool reach_has(Symbol *function, const Symbol *variable, bool pointers_may_reach_it);
+
 /* overlap.c */
 bool lvalue_is_part(const MsvlExpr *lvalue); /* a member or an element of its `left` */
 Symbol *lvalue_root(const MsvlExpr *lvalue); /* NULL when it is reached through a pointer */

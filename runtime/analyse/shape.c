@@ -2,6 +2,10 @@
    one step and compile to straight code. The others need threads. */
 #include "analyse/program.h"
 
+#include "source/diagnostic.h"
+
+#include <string.h>
+
 MsvlExprs stmt_targets_now(MsvlStmt *stmt)
 {
     MsvlExprs targets = {0};
@@ -72,29 +76,36 @@ static bool find_mention(MsvlExpr *expr, void *context)
     return !search->is_found;
 }
 
-static bool find_internal_call(MsvlExpr *expr, void *is_found)
+static bool has_internal_call(const MsvlStmt *stmt)
 {
-    *(bool *)is_found |= expr->kind == MX_CALL && call_is_internal(expr);
-    return true;
+    if (stmt->kind == MS_DECLARE)
+        FOR_EACH (declarator, stmt->declarators)
+            if (expr_has_internal_call(declarator.initial))
+                return true;
+    if (stmt->kind == MS_OUTPUT)
+        FOR_EACH (expr, stmt->expressions)
+            if (expr_has_internal_call(expr))
+                return true;
+    return expr_has_internal_call(stmt->value) || expr_has_internal_call(stmt->target);
 }
 
-static bool has_internal_call(MsvlStmt *stmt)
+static bool depends_on(MsvlStmt *reader, MsvlExprs targets)
 {
-    bool is_found = false;
-    msvl_walk(stmt, &(MsvlVisitor){NULL, find_internal_call, &is_found});
-    return is_found;
-}
-
-static bool depends_on(MsvlStmt *reader, MsvlExprs targets, bool counts_callees)
-{
-    FOR_EACH (target, targets) {
-        Search search = {target, counts_callees || !has_internal_call(reader)};
-        if (!search.is_found)
-            msvl_walk(reader, &(MsvlVisitor){NULL, find_mention, &search});
-        if (search.is_found && stmt_may_read(reader, target))
+    FOR_EACH (target, targets)
+        if (stmt_may_read(reader, target))
             return true;
-    }
     return false;
+}
+
+/* Whether it is not just a function that it calls which may read them. */
+static bool depends_itself(MsvlStmt *reader, MsvlExprs targets)
+{
+    Search search = {NULL, !has_internal_call(reader)};
+    FOR_EACH (target, targets) {
+        search.target = target;
+        msvl_walk(reader, &(MsvlVisitor){NULL, find_mention, &search});
+    }
+    return search.is_found && depends_on(reader, targets);
 }
 
 static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
@@ -109,9 +120,15 @@ static bool targets_may_overlap(MsvlExprs these, MsvlExprs those)
 typedef struct Ordering {
     MsvlStmts given, ordered;
     MsvlExprs *targets;
-    bool counts_callees; /* as readers of all that they can reach */
+    bool *waits; /* by reader and writer, where only some dependencies count; else NULL */
     enum { UNSEEN, WAITING, PLACED } * marks;
 } Ordering;
+
+static bool waits_for(const Ordering *ordering, int reader, int writer)
+{
+    return ordering->waits ? ordering->waits[reader * ordering->given.count + writer]
+                           : depends_on(ordering->given.items[reader], ordering->targets[writer]);
+}
 
 /* Places a statement after those that it depends on. False for a cycle, or a shared target. */
 static bool place(Ordering *ordering, int index)
@@ -119,32 +136,83 @@ static bool place(Ordering *ordering, int index)
     if (ordering->marks[index] != UNSEEN)
         return ordering->marks[index] == PLACED;
     ordering->marks[index] = WAITING;
-    MsvlStmt *stmt = ordering->given.items[index];
-    for (int other = 0; other < ordering->given.count; other++) {
-        MsvlExprs targets = ordering->targets[other];
+    for (int other = 0; other < ordering->given.count; other++)
         if (other != index &&
-            (targets_may_overlap(ordering->targets[index], targets) ||
-             (depends_on(stmt, targets, ordering->counts_callees) && !place(ordering, other))))
+            (targets_may_overlap(ordering->targets[index], ordering->targets[other]) ||
+             (waits_for(ordering, index, other) && !place(ordering, other))))
             return false;
-    }
     ordering->marks[index] = PLACED;
-    PUSH(&permanent, ordering->ordered, stmt);
+    PUSH(&permanent, ordering->ordered, ordering->given.items[index]);
     return true;
 }
 
 /* Keeps the order of the text as far as the dependencies allow. */
-static bool put_in_order(MsvlStmts *now, bool counts_callees)
+static bool place_all(Ordering *ordering)
 {
-    Ordering ordering = {.given = *now,
-                         .targets = NEW_ARRAY(&permanent, MsvlExprs, now->count),
-                         .counts_callees = counts_callees};
+    ordering->ordered.count = 0;
+    memset(ordering->marks, 0, ordering->given.count * sizeof *ordering->marks);
+    for (int index = 0; index < ordering->given.count; index++)
+        if (!place(ordering, index))
+            return false;
+    return true;
+}
+
+static void warn_of_old_value(const MsvlStmt *reader, const MsvlStmt *writer)
+{
+    static Map is_told;
+    if (map_get(&is_told, reader))
+        return;
+    map_put(&permanent, &is_told, reader, &is_told);
+    report_warning(reader->place, "this call comes first, though it may read what an assignment "
+                                  "beside it stores; it would see the old value");
+    report_note(writer->place, "this is that assignment");
+}
+
+/* A plain call takes its steps before the statement's own, which no thread beside it could. So a
+   cycle is broken where it rests on what a callee may read, and the earlier call goes first. */
+static bool place_calls_first(Ordering *ordering)
+{
+    enum { MOST_STATEMENTS = 64 };
+    MsvlStmt **given = ordering->given.items;
+    int count = ordering->given.count;
+    if (count > MOST_STATEMENTS)
+        return false;
+    ordering->waits = NEW_ARRAY(&permanent, bool, (size_t)(count * count));
+    for (int i = 0; i < count * count; i++)
+        ordering->waits[i] = depends_itself(given[i / count], ordering->targets[i % count]);
+    if (!place_all(ordering))
+        return false;
+    for (int i = count * count - 1; i >= 0; i--) {
+        if (ordering->waits[i] || !depends_on(given[i / count], ordering->targets[i % count]))
+            continue;
+        ordering->waits[i] = true;
+        ordering->waits[i] = place_all(ordering);
+        if (!ordering->waits[i])
+            warn_of_old_value(given[i / count], given[i % count]);
+    }
+    return place_all(ordering);
+}
+
+static bool put_in_order(MsvlStmts *now, bool has_calls)
+{
+    Ordering ordering = {.given = *now, .targets = NEW_ARRAY(&permanent, MsvlExprs, now->count)};
     ordering.marks = arena_alloc(&permanent, now->count * sizeof *ordering.marks);
     FOR_EACH (stmt, *now)
         ordering.targets[stmt_index] = stmt_targets_now(stmt);
-    for (int index = 0; index < now->count; index++)
-        if (!place(&ordering, index))
-            return false;
+    if (!place_all(&ordering) && !(has_calls && place_calls_first(&ordering)))
+        return false;
     *now = ordering.ordered;
+    return true;
+}
+
+static bool assigns_only_locals(MsvlStmt *stmt)
+{
+    MsvlExprs targets = stmt_targets_now(stmt);
+    FOR_EACH (target, targets) {
+        const Symbol *root = lvalue_root(target);
+        if (!root || root->linkage != LINK_NONE || root->is_addressed)
+            return false;
+    }
     return true;
 }
 
@@ -158,12 +226,13 @@ bool step_of(MsvlStmt *stmt, bool is_concurrent, Step *step)
         return false;
     if (step->now.count < 2)
         return true;
-    /* A plain call takes its steps before the statement's own, which no thread beside it could. */
-    FOR_EACH (now, step->now)
-        if (has_internal_call(now))
-            return put_in_order(&step->now, true) || put_in_order(&step->now, false);
+    bool has_calls = false, is_local = true;
+    FOR_EACH (now, step->now) {
+        has_calls |= has_internal_call(now);
+        is_local &= assigns_only_locals(now);
+    }
     /* Another thread's `<==` may have to come between two of these. */
-    return !is_concurrent && put_in_order(&step->now, true);
+    return (!is_concurrent || (has_calls && is_local)) && put_in_order(&step->now, has_calls);
 }
 
 bool stmt_needs_threads(MsvlStmt *stmt, bool is_concurrent)

@@ -4,6 +4,9 @@
 
 #include "support/quote.h"
 
+#include <math.h>
+#include <stdlib.h>
+
 static bool is_volatile(const MsvlExpr *lvalue)
 {
     if (lvalue->is_volatile)
@@ -206,6 +209,19 @@ static void put_integer(Generator *gen, const MsvlExpr *expr)
     put("UL)");
 }
 
+/* A double is written exactly, since the x87 would read its decimal at a higher precision. */
+static void put_real(Generator *gen, const MsvlExpr *expr)
+{
+    Name text = intern_bytes(expr->text.bytes, expr->text.length);
+    double value = strtod(text, NULL);
+    if (expr->type->kind == TY_LDOUBLE)
+        put("%sL", text);
+    else if (isinf(value))
+        put("__builtin_inf()");
+    else
+        put("%a", value);
+}
+
 void put_value(Generator *gen, const MsvlExpr *expr)
 {
     need_type(gen, expr->type);
@@ -218,9 +234,8 @@ void put_value(Generator *gen, const MsvlExpr *expr)
     case MX_NULL:
         put("((void *)0)");
         break;
-    case MX_REAL: /* the cast keeps the x87 from reading it at a higher precision */
-        put(expr->type->kind == TY_LDOUBLE ? "%.*sL" : "((double)%.*s)", (int)expr->text.length,
-            expr->text.bytes);
+    case MX_REAL:
+        put_real(gen, expr);
         break;
     case MX_STRING:
         quote_c(gen->out, expr->text.bytes, expr->text.length);

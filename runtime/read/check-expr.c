@@ -158,7 +158,10 @@ static bool supply_cast(Checker *checker, MsvlExpr *expr, Type *from, Type *to)
 {
     bool is_mix = from->kind == TY_POINTER ? type_is_integer(to)
                                            : type_is_integer(from) && to->kind == TY_POINTER;
-    if (!is_mix || checker->file->kind != MSVL_FOREIGN)
+    /* A character beside a pointer, or a function without its call, is more likely a slip. */
+    const Type *integer = from->kind == TY_POINTER ? to : from;
+    if (!is_mix || checker->file->kind != MSVL_FOREIGN || integer->kind < TY_INT ||
+        expr->type->kind == TY_FUNCTION)
         return false;
     if (from->kind == TY_POINTER && type_size(to) < type_size(from))
         warn_of_cut(checker, expr, to);

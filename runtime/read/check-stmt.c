@@ -30,7 +30,6 @@ static void check_declaration(Checker *checker, MsvlStmt *stmt)
             check_initialiser(checker, declarator);
             check_object(stmt->place, type);
         }
-        declarator->symbol->is_unset &= declarator->initial != NULL;
         if (declarator->symbol->is_unset)
             declarator->initial = NULL;
     }

@@ -3,6 +3,7 @@
 #include "report/translation.h"
 
 #include "msvl/calls.h"
+#include "msvl/print.h"
 #include "source/diagnostic.h"
 #include "support/file.h"
 
@@ -118,6 +119,7 @@ static void count_marks(Report *report, const Symbol *symbol)
     count_mark(report, symbol->size, "size", name);
     count_mark(report, symbol->is_weak, "weak", name);
     count_mark(report, symbol->is_thread_local, "thread", name);
+    count_mark(report, symbol->is_unset && !msvl_zeros_are_printable(symbol->type), "unset", name);
     count_mark(report, symbol->constructor, "constructor", name);
     count_mark(report, symbol->destructor, "destructor", name);
     count_mark(report, symbol->is_exported, "exported", name);
@@ -207,6 +209,10 @@ static bool visit_expr(MsvlExpr *expr, void *context)
 static bool visit_stmt(MsvlStmt *stmt, void *context)
 {
     Report *report = context;
+    if (stmt->kind == MS_FRAME) { /* its list uses nothing */
+        msvl_walk(stmt->body, &(MsvlVisitor){visit_stmt, visit_expr, report});
+        return false;
+    }
     if (stmt->origin.line)
         report->place = stmt->origin;
     else if (!report->unit && stmt->place.line)

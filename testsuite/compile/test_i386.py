@@ -24,6 +24,7 @@ int main(int argc, char **argv) {
     printf("%lld %d ", twice(1, 1LL << 40), __builtin_clzl(argc) + __builtin_clzll(argc));
     printf("%llx %ld %d ", (unsigned long long)(size_t)high, (long)m.l, m.d == 0.1);
     printf("%d %s %s\n", div(7, argc).rem, (argv + 2)[-1], argv[0]);
+    printf("%a", 0.011227);
     return 7;
 }"""
 

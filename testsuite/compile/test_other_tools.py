@@ -19,14 +19,28 @@ def test_case(case, i386):
 
 
 def test_calls_beside_immediate_assignments(tmp_path):
-    assert output_of(tmp_path, """
+    done = c2m("run", "-O0", write(tmp_path / "t.m", """
         int a,b,c,g and skip;
         function more(int n,int RValue) { skip; RValue:=n+g };
-        function both() { c<==a+b and a<==more(1) and b<==more(a) and skip };
-        a<==more(1) and g<==10 and skip;
-        output(a," ") and skip;
+        function same(int n,int RValue) { RValue<==n and empty };
+        function both() {
+            int x,y,z and skip; z<==x+y and x<==more(1) and y<==more(x) and skip; c:=z
+        };
+        a<==more(1) and g<==same(10) and b<==a and skip;
         both() || skip;
-        output(a," ",b," ",c) and skip""") == "11 11 21 32"
+        output(a," ",b," ",c," ") and skip;
+        (b<==c and g<==3 and a<==same(1) and skip) || (c<==g and skip);
+        output(a,b,c) and skip"""))
+    assert (done.stdout, done.stderr) == ("11 11 32 133", "")
+
+
+def test_a_cycle_through_a_callee_gets_a_warning(tmp_path):
+    done = c2m("run", "-O0", write(tmp_path / "t.m", """int a,b,g and skip;
+        function sum(int RValue) { RValue:=b+g };
+        a<==sum() and b<==a+1 and g<==10 and skip;
+        output(a," ",b) and skip"""))
+    assert done.stdout == "10 11"
+    assert re.findall(r"t\.m:(\d+:\d+): warning: this call comes first", done.stderr) == ["3:9"]
 
 
 def test_windows_functions(tmp_path):

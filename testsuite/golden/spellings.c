@@ -20,7 +20,7 @@ int step(struct state *state, int c)
     default:
         state->mode = BAD;
     }
-    digit = count = c;
+    digit = count = c + 5 * 13; /* not 'A' */
 leave:
     return digit;
 }

@@ -98,6 +98,8 @@ def test_slip_gets_a_hint(tmp_path, text, hint):
     ("function f(int RValue) {`Rvalue:=1}", "did you mean 'RValue'?"),
     ("s.`lnk:=NULL", "did you mean 'link'?"),
     ("`frobnicate(x)", "--header"),
+    ("p:=`'x'", "cannot convert 'char' to 'int*'"),
+    ("function f() {skip}; x:=`f", "cannot convert"),
     ("p:=`1.5", "cannot convert 'double' to 'int*'"),
     ('char t[2] and skip; t:=`"abc"', "too long"),
     ("s:=`x", "cannot convert"),

@@ -19,6 +19,8 @@ MARKS = {
     "packed-aligned-layout": {"packed: frame$", "align: slot"},
     "varargs-copy-and-forward": {"...: report", "value: a variable argument"},
 }
+# These call a rejected function, a variadic one of their own, or one that no header declares.
+NEED_COMMENTS = {"rejections", "own-library", "guesses"}
 
 
 def stripped(msvl, work):
@@ -58,11 +60,10 @@ def test_program(source, tmp_path):
 @pytest.mark.parametrize("unit", GOLDEN, ids=lambda path: path.stem)
 def test_golden_unit(unit, tmp_path):
     """A unit's run is that of its declarations. What it expects from other units is left open."""
-    report = json.loads(c2m("report", unit, "--json").stdout)
     plain = stripped(unit, tmp_path)
     missing = re.findall(r"^ *extern [^(;]*?([\w$]+) *[(;]", plain.read_text(), re.M)
-    done = c2m("run", "-O0", plain, *(f"-Wl,--defsym={name}=main" for name in missing), status=None)
-    assert done.returncode == 0 or report["rejections"], done.stderr
+    c2m("run", "-O0", plain, *(f"-Wl,--defsym={name}=main" for name in missing),
+        status=2 if unit.stem in NEED_COMMENTS else 0)
 
 
 def test_each_kind_of_mark_is_reported(tmp_path):
@@ -74,9 +75,15 @@ def test_each_kind_of_mark_is_reported(tmp_path):
         extern int maybe(void) __attribute__((weak));
         int magnitude(int) __asm__("abs");
         int first(int n, ...) { return n; }
-        int main(void) { return one.n + grown.n + own + !maybe + magnitude(first(0, 1)); }""")
+        int main(void) {
+            struct { int low : 1; char rest[300]; } large;
+            large.low = 0;
+            return one.n + grown.n + own + !maybe + magnitude(first(0, 1));
+        }""")
+    assert all(mark["line"] for mark in beyond_mc(program)["marks"])
     assert {mark["name"] for mark in beyond_mc(program)["marks"]} >= {
-        "align: wide", "size: grown", "thread: own", "weak: maybe", "link: magnitude", "...: first"}
+        "align: wide", "size: grown", "thread: own", "weak: maybe", "link: magnitude", "...: first",
+        "unset: large"}
     assert re.search(r"only in comments.*\n(.+\n)*.*thread: own +first at .*a\.c:5\n",
                      c2m("report", program).stdout)
 
@@ -110,14 +117,19 @@ def test_no_signed_overflow_that_the_c_lacks(tmp_path):
     program = linked(tmp_path, """
         struct { int n : 5; } s = {-3};
         unsigned short a = 65535, product;
-        unsigned char sum;
+        unsigned char sum, low;
         int most = 2147483647;
         long least = -5000000000;
         int main(void) {
             product = (unsigned)a * a;
+            low = (unsigned)a * a;
             sum = (unsigned)most + (unsigned)most;
             return s.n != -3 || product != 1 || sum != 254 || least != -5000000000;
         }""")
+    # gcc would narrow these three again before its sanitizer saw them.
+    for narrow in ("product:=(unsigned int)a*a", "low:=(unsigned int)a*a",
+                   "sum:=(int)(unsigned char)most+(unsigned char)most"):
+        assert narrow in program.read_text()
     checking = write(tmp_path / "cc", '#!/bin/sh\nexec gcc "$@" -fno-wrapv -std=c11 -fasm '
                      '-fsanitize=signed-integer-overflow,shift -fsanitize-undefined-trap-on-error')
     checking.chmod(0o755)
