@@ -128,9 +128,13 @@ static void put_read(Generator *gen, const MsvlExpr *lvalue)
         put_place(gen, gen->stmt);
         put(", %s, ", c_access_type(gen, lvalue));
     } else if (reads && is_access(gen, lvalue)) {
-        put("(({ ");
+        /* The read stays beside its hook, whatever order gcc gives to the operands around it. */
+        put("({ __auto_type c2m_from = &");
+        put_lvalue(gen, lvalue);
+        put("; ");
         HOOK(access, gen->stmt, lvalue);
-        put("}), ");
+        put("__auto_type c2m_read = *c2m_from; c2m_read; })");
+        return;
     } else {
         put_lvalue(gen, lvalue);
         return;
