@@ -42,7 +42,7 @@ frame(text$) and (
         state->mode:=16181 /*@ "BAD" */  //@ spellings.c:21
       } else {empty};
       if goto$=0 then {  //@ spellings.c:23
-        count:=c;
+        count:=c+65;
         digit:=count
       } else {empty};
       goto$:=0;  //@ spellings.c:24

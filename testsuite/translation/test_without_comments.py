@@ -128,7 +128,7 @@ def test_no_signed_overflow_that_the_c_lacks(tmp_path):
         }""")
     # gcc would narrow these three again before its sanitizer saw them.
     for narrow in ("product:=(unsigned int)a*a", "low:=(unsigned int)a*a",
-                   "sum:=(int)(unsigned char)most+(unsigned char)most"):
+                   "sum:=(unsigned char)most*2"):
         assert narrow in program.read_text()
     checking = write(tmp_path / "cc", '#!/bin/sh\nexec gcc "$@" -fno-wrapv -std=c11 -fasm '
                      '-fsanitize=signed-integer-overflow,shift -fsanitize-undefined-trap-on-error')
