@@ -100,6 +100,23 @@ const char *obstacle_in_options(void)
     return NULL;
 }
 
+/* Whether a link with these options would make the processor flush denormals to zero. */
+static bool flushes_denormals(void)
+{
+    bool by_level = false, by_fast_math = false, by_unsafe_math = false;
+    for (unsigned i = 0; i < save_decoded_options_count; i++) {
+        const cl_decoded_option *given = &save_decoded_options[i];
+        if (given->opt_index == OPT_ffast_math)
+            by_fast_math = given->value;
+        else if (given->opt_index == OPT_funsafe_math_optimizations)
+            by_unsafe_math = given->value;
+        else if (given->opt_index < cl_options_count &&
+                 starts_with(cl_options[given->opt_index].opt_text, "-O"))
+            by_level = given->opt_index == OPT_Ofast;
+    }
+    return by_level || by_fast_math || by_unsafe_math;
+}
+
 /* The flags that all functions of the unit share, each after a space. */
 static Name unit_flags(void)
 {
@@ -108,6 +125,7 @@ static Name unit_flags(void)
         return flags;
     Buffer text = {};
     buffer_puts(&text, flag_no_builtin ? " -fno-builtin" : "");
+    buffer_puts(&text, flushes_denormals() ? " -mdaz-ftz" : "");
     if (TARGET_64BIT && !TARGET_RED_ZONE)
         buffer_puts(&text, " -mno-red-zone");
     if (!TARGET_64BIT && ix86_fpmath == FPMATH_SSE)

@@ -168,17 +168,6 @@ static void import_case(tree label, Block *out)
     }
 }
 
-/* To read a pipe again would never end. */
-static bool is_regular_file(const char *path)
-{
-    static const char *last_path;
-    static bool answer;
-    struct stat status;
-    if (path != last_path)
-        answer = stat(last_path = path, &status) == 0 && S_ISREG(status.st_mode);
-    return answer;
-}
-
 /* GCC gives a `return` the place of its value, so only the source text knows of a word `return`
    that ends the line before. */
 static Place place_of_return(tree value)
@@ -188,10 +177,8 @@ static Place place_of_return(tree value)
     location_t start = get_start(importer.location);
     Place place = import_place(start);
     expanded_location at = expand_location(start);
-    if (!at.file || !is_regular_file(at.file))
-        return place;
     for (int line = at.line; line > 0 && line >= at.line - 1; line--) {
-        char_span text = source_line(at.file, line);
+        char_span text = source_text(at.file, line);
         size_t end =
             line == at.line ? MIN(text.length(), (size_t)MAX(at.column - 1, 0)) : text.length();
         while (end && (ISSPACE(text[(int)end - 1]) || text[(int)end - 1] == '('))

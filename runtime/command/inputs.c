@@ -3,6 +3,7 @@
 #include "command/outputs.h"
 #include "link/elf-file.h"
 #include "link/match.h"
+#include "link/native.h"
 #include "source/diagnostic.h"
 #include "source/source.h"
 #include "support/file.h"
@@ -19,7 +20,7 @@ typedef struct Reading {
     const ReadOptions *options;
     Map seen, units; /* by the identity of a file, which may be reached twice */
     Modules modules; /* without embedded units */
-    bool wants_only_mains;
+    bool wants_only_mains, has_stale_unit;
     int found; /* units, also those met before */
 } Reading;
 
@@ -90,7 +91,7 @@ static Unit *add_text(Reading *reading, Name path, const char *text, size_t leng
         return NULL;
     Unit *unit = NEW(&permanent, Unit);
     unit->file = file;
-    unit->digest = digest_of(text, length);
+    unit->digest = digest_of(text, length) + (uint64_t)(file->target - targets);
     unit_scan(unit);
     PUSH(&permanent, reading->inputs->units, unit);
     return unit;
@@ -122,7 +123,7 @@ static void add_binary(Reading *reading, Name path, Names folders)
                                                    : UNIT_NAMED;
             unit->module = binary.module;
             unit->is_embedded = true;
-            unit->is_member = binary.is_archive;
+            unit->archive = binary.is_archive ? path : NULL;
             PUSH(&permanent, units, unit);
         }
     }
@@ -130,7 +131,10 @@ static void add_binary(Reading *reading, Name path, Names folders)
     Names objects = image ? match_native_objects(image, path, units) : (Names){0};
     FOR_EACH (object, objects)
         PUSH(&permanent, inputs->native_files, object);
-    image_close(image);
+    if (image && image_is_complete(image))
+        binary.module->image = image;
+    else
+        image_close(image);
 }
 
 /* The program that a script of libtool's stands for, or NULL. */
@@ -293,6 +297,23 @@ static bool has_main(Units units)
     return false;
 }
 
+/* Only the assembler runs between the writing of a unit and of its object. */
+static void warn_if_stale(Reading *reading, const Unit *unit)
+{
+    enum { SECONDS_TO_ASSEMBLE = 5, BYTES_PER_SECOND = 1 << 20 };
+    const char *extension = strrchr(unit->object, '.');
+    struct stat own, object;
+    if (reading->has_stale_unit || unit->is_embedded || !extension ||
+        strcmp(extension, ".o") != 0 || stat(unit->file->path, &own) != 0 ||
+        stat(unit->object, &object) != 0 ||
+        object.st_mtime - own.st_mtime <= SECONDS_TO_ASSEMBLE + object.st_size / BYTES_PER_SECOND)
+        return;
+    reading->has_stale_unit = true;
+    report_warning((Place){.file = unit->file->path}, "is older than %s, which it stands for",
+                   path_shown(unit->object));
+    report_note(NOWHERE, "%s", missing_unit_hint);
+}
+
 /* A unit that is in two modules has its variables twice, so the second gets a copy. */
 static void claim_units(Reading *reading, Module *module, Units matched, Units *claimed)
 {
@@ -304,6 +325,7 @@ static void claim_units(Reading *reading, Module *module, Units matched, Units *
             continue;
         unit->module = module;
         unit->provenance = UNIT_LINKED;
+        warn_if_stale(reading, unit);
         PUSH(&permanent, *claimed, unit);
     }
 }
@@ -317,7 +339,10 @@ static bool match_module(Reading *reading, Module *module, Units offered, Units 
     Names objects = matched.count ? match_native_objects(image, module->path, matched) : (Names){0};
     FOR_EACH (object, objects)
         PUSH(&permanent, reading->inputs->native_files, object);
-    image_close(image);
+    if (is_complete)
+        module->image = image;
+    else
+        image_close(image);
     if (module->is_program && !offered.count) {
         report_error((Place){.file = module->path}, "holds no MSVL");
         report_note(NOWHERE,
@@ -334,15 +359,31 @@ static bool match_module(Reading *reading, Module *module, Units offered, Units 
     return matched.count > 0;
 }
 
+/* Whether a unit from a folder can be part of a program with embedded units, or of its libraries.
+ */
+static bool may_belong(const Module *program, Units matched, const Unit *unit)
+{
+    FOR_EACH (other, matched)
+        if (other == unit)
+            return true;
+    FOR_EACH (definition, unit->definitions)
+        if (definition_is_exclusive(definition) &&
+            image_defines(program->image, symbol_link_name(definition->global.symbol)))
+            return false;
+    return native_needs_libraries(program);
+}
+
 /* A program without embedded units picks from the others, and then so do the shared libraries. */
 static void match_modules(Reading *reading)
 {
     Inputs *inputs = reading->inputs;
     Units offered = {0}, claimed = {0}, kept = {0};
-    bool is_exact = false, has_program = false;
+    bool is_exact = false;
+    const Module *embedding = NULL;
     FOR_EACH (unit, inputs->units) {
         PUSH(&permanent, *(unit->module ? &kept : &offered), unit);
-        has_program |= unit->module && unit->module->is_program;
+        if (unit->module && unit->module->is_program)
+            embedding = unit->module;
     }
     FOR_EACH (module, reading->modules)
         if (module->is_program && inputs->program) {
@@ -353,33 +394,53 @@ static void match_modules(Reading *reading)
         }
     FOR_EACH (module, reading->modules)
         if (!module->is_program &&
-            !((is_exact || has_program) && match_module(reading, module, offered, &claimed)))
+            !((is_exact || embedding) && match_module(reading, module, offered, &claimed)))
             PUSH(&permanent, inputs->native_libraries, module);
-    if (!claimed.count)
+    const Image *image = embedding && !inputs->program ? embedding->image : NULL;
+    if (!claimed.count && !image)
         return;
+    Units matched = image ? match_units(image, embedding->path, offered, false) : (Units){0};
     FOR_EACH (unit, kept)
         PUSH(&permanent, claimed, unit);
     FOR_EACH (unit, offered)
-        if (!unit->module && (!is_exact || (unit->provenance == UNIT_NAMED)))
+        if (!unit->module && (unit->provenance == UNIT_NAMED ||
+                              (image ? may_belong(embedding, matched, unit) : !is_exact)))
             PUSH(&permanent, claimed, unit);
     inputs->units = claimed;
 }
 
 /* An object that was compiled to one of the units names that unit. */
-static void prefer_units_to_objects(Inputs *inputs)
+static void prefer_units_to_objects(Reading *reading)
 {
+    Inputs *inputs = reading->inputs;
     Map by_object = {0};
     FOR_EACH (unit, inputs->units)
         map_put(&permanent, &by_object, unit->object, unit);
     Names files = {0};
     FOR_EACH (path, inputs->native_files) {
         Unit *unit = map_get(&by_object, path);
-        if (!unit)
+        if (!unit) {
             PUSH(&permanent, files, path);
-        else if (unit->provenance == UNIT_FOUND)
+        } else if (unit->provenance == UNIT_FOUND) {
             unit->provenance = UNIT_NAMED;
+            warn_if_stale(reading, unit);
+        }
     }
     inputs->native_files = files;
+}
+
+/* Of a folder that has units for several targets, -m32 or -m64 picks those of one. */
+static void keep_target(Inputs *inputs, const Target *asked)
+{
+    Units kept = {0};
+    bool has_target = false;
+    FOR_EACH (unit, inputs->units) {
+        has_target |= unit->file->target == asked;
+        if (unit->file->target == asked || unit->provenance != UNIT_FOUND)
+            PUSH(&permanent, kept, unit);
+    }
+    if (has_target)
+        inputs->units = kept;
 }
 
 bool inputs_can_take(Name program, Name folder)
@@ -435,8 +496,9 @@ bool inputs_read(Inputs *inputs, const Options *options)
     }
     if (error_count())
         return false;
-    prefer_units_to_objects(inputs);
+    prefer_units_to_objects(&reading);
     match_modules(&reading);
+    keep_target(inputs, asked_target(&options->read));
     if (!inputs->units.count && !inputs->programs.count && !error_count()) {
         report_error((Place){.file = options->inputs.items[0]}, "holds no MSVL");
         report_note(NOWHERE, "name a folder of units too, or build it with -fplugin-arg-c2m-embed");

@@ -57,7 +57,8 @@ Names compiler_flags(const Program *program, Name recorded, Name optimisation)
         if (!is_recordable(flag))
             report_error((Place){.file = program->file->path}, "c2m does not pass '%s' to gcc",
                          flag);
-        PUSH(&permanent, flags, flag);
+        if (flag != intern("-mdaz-ftz")) /* link has made an option of it */
+            PUSH(&permanent, flags, flag);
     }
     if (optimisation)
         ADD_WORDS(&flags, optimisation);

@@ -86,8 +86,11 @@ typedef struct Group {
     Missings members;
 } Group;
 
-static Group diagnose(const Linker *linker, const Symbol *symbol)
+static Group diagnose(const Linker *linker, Missing missing)
 {
+    if (missing.holder)
+        return (Group){.cause = CAUSE_NO_UNIT};
+    const Symbol *symbol = missing.symbol;
     Name name = symbol_link_name(symbol);
     Definitions rivals = select_candidates(linker, name), offers = linker_offers(linker, name);
     if (rivals.count > 1)
@@ -137,6 +140,10 @@ static void explain_group(const Linker *linker, const Group *group)
     if (group->cause == CAUSE_AMBIGUOUS)
         report_error(place_of(first), "'%s' is ambiguous: it has duplicate definitions in %d units",
                      name, group->offers.count);
+    else if (first.holder)
+        report_error(place_of(first),
+                     "'%s', used %s, is missing: %s takes it from an object that has no unit", name,
+                     user, first.holder->path);
     else
         report_error(place_of(first), "'%s', used %s, is missing: no unit or library %sdefines it",
                      name, user, group->offers.count ? "of this program " : "");
@@ -165,7 +172,7 @@ static void explain_group(const Linker *linker, const Group *group)
     } else if (group->cause == CAUSE_NO_UNIT) {
         report_note(NOWHERE, "if it is in a C file: %s", missing_unit_hint);
         report_note(NOWHERE, "otherwise add its object, archive or library to the inputs");
-        Name library = native_suggest_library(name);
+        Name library = first.holder ? NULL : native_suggest_library(name);
         advise_adding(linker, library ? intern_printf("-l%s", library) : "OBJECT", NULL);
     } else if (!linker->program) {
         report_note(NOWHERE, "the native program shows which units belong together");
@@ -178,7 +185,7 @@ void explain_missing(const Linker *linker, Missings missing)
     VEC(Group *) groups = {0};
     Map by_key = {0};
     FOR_EACH (one, missing) {
-        Group found = diagnose(linker, one.symbol);
+        Group found = diagnose(linker, one);
         Name key = intern_printf("%d %s", (int)found.cause,
                                  found.offers.count ? found.offers.items[0]->unit->file->path : "");
         Group *group = map_get(&by_key, key);
@@ -222,7 +229,7 @@ static void warn_of_shadowed(const Linker *linker, const Definition *definition)
         definition_strength(definition) != STRENGTH_STRONG)
         return;
     FOR_EACH (other, linker_offers(linker, symbol_link_name(symbol)))
-        if (!other->unit->is_taken && !other->unit->is_member &&
+        if (!other->unit->is_taken && !other->unit->archive &&
             definition_strength(other) == STRENGTH_STRONG &&
             !units_are_variants(other->unit, definition->unit)) {
             report_warning(definition_place(other), "leaving out this duplicate definition of '%s'",
@@ -244,7 +251,7 @@ static void warn_of_weak_rival(const Linker *linker, const Definition *definitio
     FOR_EACH (other, linker_offers(linker, name)) {
         Place rival = definition_place(other);
         if (other->unit->is_taken && other->unit->provenance == UNIT_FOUND &&
-            !other->unit->is_member && (rival.line != place.line || rival.file != place.file)) {
+            !other->unit->archive && (rival.line != place.line || rival.file != place.file)) {
             report_warning(place, "taking this weak definition of '%s'", symbol->c_name);
             report_note(rival, "not this one; to choose, name the units in the order of the link");
             return;

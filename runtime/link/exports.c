@@ -2,8 +2,6 @@
    that the program exports. */
 #include "link/linker.h"
 
-#include "link/image.h"
-
 #include <string.h>
 
 static const char real_prefix[] = "__real_", wrap_prefix[] = "__wrap_";
@@ -50,10 +48,8 @@ bool wrap_what_is_evident(Linker *linker)
         /* Without --wrap, a program that calls the name would have it. */
         FOR_EACH (definition, unit->definitions) {
             Name name = after(wrap_prefix, symbol_link_name(definition->global.symbol));
-            Image *image = name && unit->module ? image_open(unit->module->path) : NULL;
-            if (image && image_is_complete(image) && !image_mentions(image, name))
+            if (name && unit_image(unit) && !image_mentions(unit_image(unit), name))
                 wrap_references(linker, name);
-            image_close(image);
         }
     }
     return linker->wrapped.count > before;

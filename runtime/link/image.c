@@ -7,7 +7,7 @@
 
 typedef struct Located {
     GElf_Sym entry;
-    struct Located *namesake;
+    struct Located *next;
 } Located;
 
 struct Image {
@@ -78,6 +78,18 @@ bool image_defines(const Image *image, Name name)
     return map_get(&image->symbols, name);
 }
 
+bool image_defines_strongly(const Image *image, Name name)
+{
+    const Located *located = map_get(&image->symbols, name);
+    return located && GELF_ST_BIND(located->entry.st_info) == STB_GLOBAL;
+}
+
+bool image_hides(const Image *image, Name name)
+{
+    const Located *located = map_get(&image->symbols, name);
+    return located && GELF_ST_VISIBILITY(located->entry.st_other) != STV_DEFAULT;
+}
+
 bool image_mentions(const Image *image, Name name)
 {
     return map_get(&image->mentioned, name);
@@ -138,9 +150,9 @@ static bool is_same(const Image *image, const GElf_Sym *linked, const ElfSymbol 
 {
     Section section = section_at(own->table.elf, own->entry.st_shndx);
     size_t size = own->entry.st_size;
-    if (size != linked->st_size)
+    if (size && size != linked->st_size)
         return false;
-    if (!size) /* hand-written assembly often gives none */
+    if (!size) /* hand-written assembly often gives none, and ld may keep a weak symbol's */
         size = section.header.sh_size - own->entry.st_value;
     const char *one = bytes_of(own->table.elf, &own->entry, size);
     const char *other = bytes_of(image->file.elf, linked, size);
@@ -179,7 +191,7 @@ Comparison image_compare(const Image *image, Name object)
         if (!linked)
             continue;
         while (linked && !is_same(image, &linked->entry, &own, &masks))
-            linked = linked->namesake;
+            linked = linked->next;
         result.likeness = linked ? LIKENESS_SAME : LIKENESS_DIFFERENT;
         if (linked && !result.address && type == STT_FUNC)
             result.address = linked->entry.st_value;

@@ -16,6 +16,8 @@ Names image_sources(const Image *image);
 bool image_is_complete(const Image *image);
 
 bool image_defines(const Image *image, Name name); /* as a name that other objects could use */
+bool image_defines_strongly(const Image *image, Name name);
+bool image_hides(const Image *image, Name name); /* its visibility is not the default one */
 bool image_mentions(const Image *image, Name name);
 
 typedef enum Likeness { LIKENESS_DIFFERENT, LIKENESS_UNKNOWN, LIKENESS_SAME } Likeness;

@@ -56,6 +56,11 @@ static void apply(LinkOptions *options, Effect effect, Name name, Name value)
         PUSH(&permanent, options->wrapped, value);
         return;
     }
+    options->keeps_libraries |= strcmp(name, "no-as-needed") == 0;
+    if (options->keeps_libraries && strcmp(name, "as-needed") == 0) { /* libraries come last */
+        options->ignores_as_needed = true;
+        return;
+    }
     options->exports_all |= effect == EXPORTS_ALL;
     if (strcmp(name, "u") == 0) /* with its value, it could spell another option */
         name = "undefined";
@@ -101,7 +106,8 @@ static bool parse_for_ld(LinkOptions *options, Names words, int *at)
 
 bool link_options_parse(Names words, LinkOptions *options)
 {
-    static const char *const plain[] = {"-rdynamic", "-no-pie", "-pie", "-static", "-pthread"};
+    static const char *const plain[] = {"-rdynamic", "-no-pie",  "-pie",
+                                        "-static",   "-pthread", "-ffast-math"};
     *options = (LinkOptions){0};
     Names for_ld = {0};
     FOR_EACH (word, words) {

@@ -11,6 +11,7 @@ typedef struct LinkOptions {
     Names wrapped; /* by --wrap, which is not among the flags */
     Names kept;    /* names that an option gives to the native linker */
     bool exports_all, is_static;
+    bool keeps_libraries, ignores_as_needed; /* by --no-as-needed, and by an --as-needed after it */
 } LinkOptions;
 
 /* False after reporting an option that is refused. */

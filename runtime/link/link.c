@@ -47,6 +47,24 @@ static void add_needed(Linker *linker, const Module *module, const Map *given)
         add_once(&linker->native.folders, path_absolute(folder));
 }
 
+/* gcc adds code that flushes denormals to zero to a link that has -Ofast or -ffast-math. */
+static bool flushes_denormals(const Linker *linker)
+{
+    const Unit *main = linker->main;
+    const char *flags = main->main->global.symbol->flags, *extension = strrchr(main->object, '.');
+    if (linker->program && linker->program->image)
+        return image_mentions(linker->program->image, intern("set_fast_math"));
+    if (!flags || !strstr(flags, "-mdaz-ftz"))
+        return false;
+    if (extension && strcmp(extension, ".o") == 0) {
+        report_warning(
+            definition_place(main->main),
+            "flushing denormals to zero, as if the link had -ffast-math like this compile");
+        report_note(NOWHERE, "to be sure, add the native program to the inputs");
+    }
+    return true;
+}
+
 /* Orders the modules, main's first, and gathers the native code. */
 static bool open_libraries(Linker *linker)
 {
@@ -55,6 +73,10 @@ static bool open_libraries(Linker *linker)
     Names options = {0};
     if (linker->program && linker->program->is_at_fixed_address)
         ADD_WORDS(&options, "-no-pie");
+    if (linker->program && native_needs_libraries(linker->program)) /* perhaps for a constructor */
+        ADD_WORDS(&options, "-Wl,--no-as-needed");
+    if (flushes_denormals(linker))
+        ADD_WORDS(&options, "-ffast-math");
     FOR_EACH (option, request->options)
         PUSH(&permanent, options, option);
     if (!link_options_parse(options, &linker->native.options))
@@ -79,6 +101,10 @@ static bool open_libraries(Linker *linker)
         }
     FOR_EACH (module, linker->modules)
         add_needed(linker, module, &given);
+    if (linker->native.options.ignores_as_needed && !linker->program &&
+        linker->native.libraries.count > 1)
+        report_warning(NOWHERE, "--no-as-needed holds for all libraries, wherever it stands");
+    linker->native.command = request->command;
     return native_open(&linker->native);
 }
 

@@ -79,6 +79,7 @@ typedef struct Missing {
     const Symbol *symbol;
     const Definition *user; /* NULL for native code */
     Place use;
+    const Module *holder; /* has its own definition, where a weak one or a library's would serve */
 } Missing;
 
 typedef VEC(Missing) Missings;

@@ -231,13 +231,23 @@ static bool has_other_code(const Search *search, Units units)
         for (int i = 0; i < COUNT_OF(extensions); i++)
             if (has_extension(source, extensions[i]))
                 return true;
-    FOR_EACH (unit, units)
+    const Image *image = search->image;
+    FOR_EACH (unit, units) {
         FOR_EACH (reference, unit->references) {
             Name name = symbol_link_name(reference);
-            if (!reference->is_library && image_defines(search->image, name) &&
+            if (image_defines(image, name) && !map_get(&search->defined, name) &&
+                (!reference->is_library ||
+                 (symbol_is_function(reference) && !image_hides(image, name) &&
+                  image_defines_strongly(image, name))))
+                return true;
+        }
+        FOR_EACH (definition, unit->definitions) {
+            Name name = symbol_link_name(definition->global.symbol);
+            if (definition->global.symbol->is_weak && image_defines_strongly(image, name) &&
                 !map_get(&search->defined, name))
                 return true;
         }
+    }
     return false;
 }
 

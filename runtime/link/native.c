@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <glob.h>
 #include <gnu/lib-names.h>
+#include <limits.h>
 #include <link.h>
 #include <string.h>
 
@@ -28,6 +29,43 @@ bool native_is_implicit(const char *file)
         if (starts_with(file, starts[i]))
             return true;
     return false;
+}
+
+bool native_needs_libraries(const Module *module)
+{
+    FOR_EACH (needed, module->needed)
+        if (!native_is_implicit(needed))
+            return true;
+    return false;
+}
+
+int native_position(const Native *native, Name path)
+{
+    Names words = native->command;
+    for (int i = 0; path && i < words.count && strcmp(words.items[i], "--") != 0; i++) {
+        const char *word = words.items[i], *file = path_base(path);
+        if (!starts_with(word, "-l")) {
+            if (strcmp(path_base(word), file) == 0 && path_absolute(word) == path_absolute(path))
+                return i;
+            continue;
+        }
+        const char *library = word[2] || i + 1 == words.count ? word + 2 : words.items[++i];
+        if (starts_with(file, *library == ':' ? library + 1 : intern_printf("lib%s.", library)))
+            return i;
+    }
+    return INT_MAX;
+}
+
+static void add_provider(Native *native, Names names, Name path)
+{
+    FOR_EACH (name, names) {
+        Name earliest = map_get(&native->earliest, name);
+        if (!earliest)
+            map_put(&permanent, &native->first, name, (void *)path);
+        if (!earliest ||
+            (earliest != path && native_position(native, path) < native_position(native, earliest)))
+            map_put(&permanent, &native->earliest, name, (void *)path);
+    }
 }
 
 static void add_all(Map *map, Names names, void *value)
@@ -62,10 +100,13 @@ static void add_binary(Native *native, const Binary *binary, bool is_system)
 {
     if (binary->module) {
         add_all(&native->defined, binary->module->exported, native);
-        if (is_system)
+        add_all(&native->shared, binary->module->exported, native);
+        if (is_system) {
             add_all(&native->wanted, binary->module->imported, native);
-        else
+        } else {
             add_uses(native, binary->module->imported, false, false);
+            add_provider(native, binary->module->exported, binary->path);
+        }
     }
     FOR_EACH (object, binary->objects) {
         add_all(&native->defined, object->strong, native);
@@ -73,10 +114,13 @@ static void add_binary(Native *native, const Binary *binary, bool is_system)
         if (is_system)
             continue;
         add_all(binary->is_archive ? &native->members : &native->fixed, object->strong, object);
-        if (binary->is_archive)
+        if (binary->is_archive) {
             add_all(&native->members, object->weak, object);
-        else
+            add_provider(native, object->strong, binary->path);
+            add_provider(native, object->weak, binary->path);
+        } else {
             link_object(native, object);
+        }
     }
 }
 

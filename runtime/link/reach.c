@@ -8,6 +8,7 @@
 #include "support/file.h"
 
 #include <fnmatch.h>
+#include <limits.h>
 
 typedef struct Reach {
     Linker *linker;
@@ -37,6 +38,19 @@ static bool beats(const Definition *a, const Definition *b)
     return definition_strength(a) == STRENGTH_COMMON && bytes_of(a) > bytes_of(b);
 }
 
+/* Whether native code has a strong definition that beats this one, or the native program shows so.
+ */
+static bool is_overridden(const Linker *linker, const Definition *definition)
+{
+    Name name = symbol_link_name(definition->global.symbol);
+    const Image *image = unit_image(definition->unit);
+    if (definition_strength(definition) == STRENGTH_WEAK && image &&
+        image_defines_strongly(image, name))
+        return true;
+    return definition_strength(definition) != STRENGTH_STRONG &&
+           map_get(&linker->native.fixed, name);
+}
+
 Definition *reach_lookup(const Linker *linker, const Unit *user, Name name)
 {
     Definition *own = NULL, *exported = NULL;
@@ -51,9 +65,7 @@ Definition *reach_lookup(const Linker *linker, const Unit *user, Name name)
     }
     bool stays_inside = own && user->module && module_export(user->module, name) != EXPORT_PLAIN;
     Definition *found = stays_inside ? own : exported;
-    bool yields = found && definition_strength(found) != STRENGTH_STRONG &&
-                  map_get(&linker->native.fixed, name);
-    return yields ? NULL : found;
+    return found && is_overridden(linker, found) ? NULL : found;
 }
 
 /* The first step from a unit's symbol towards its meaning. NULL if no unit defines it. */
@@ -63,7 +75,9 @@ static Definition *bind(const Linker *linker, const Unit *unit, const Symbol *sy
     if (own && symbol->linkage != LINK_EXTERNAL)
         return own;
     Definition *found = reach_lookup(linker, unit, symbol_link_name(symbol));
-    return found || map_get(&linker->native.fixed, symbol_link_name(symbol)) ? found : own;
+    bool is_native = map_get(&linker->native.fixed, symbol_link_name(symbol)) ||
+                     (own && is_overridden(linker, own));
+    return found || is_native ? found : own;
 }
 
 /* Like bind, but through aliases; *symbol becomes the last symbol on the way. An alias stands for
@@ -132,6 +146,24 @@ static bool is_provided(const Linker *linker, Name name)
     return false;
 }
 
+/* Whether the unit's native program defines the name itself. Names that start with `_` may be the
+   linker's, and hidden ones libgcc's. */
+static bool is_linked_in(const Unit *unit, const Symbol *symbol)
+{
+    Name name = symbol_link_name(symbol);
+    const Image *image = unit_image(unit);
+    return image && image_defines_strongly(image, name) &&
+           (symbol->is_defined || (*name != '_' && !image_hides(image, name)));
+}
+
+/* Whether a shared library that the user did not name would serve it. */
+static bool falls_to_shared_library(const Native *native, Name name)
+{
+    return map_get(&native->shared, name) && !map_get(&native->fixed, name) &&
+           !map_get(&native->members, name) &&
+           native_position(native, map_get(&native->earliest, name)) == INT_MAX;
+}
+
 static void use_native(Reach *reach, const Unit *unit, Symbol *symbol)
 {
     Linker *linker = reach->linker;
@@ -150,15 +182,46 @@ static void use_native(Reach *reach, const Unit *unit, Symbol *symbol)
     structs_relate(&linker->structs, shared->type, symbol->type);
     if (symbol_is_function(symbol) && !is_prototyped(shared))
         shared->type = symbol->type;
-    shared->is_weak &= symbol->is_weak;
+    bool is_own = is_linked_in(unit, symbol), is_weak = symbol->is_weak && !is_own;
+    shared->is_weak &= is_weak;
     const Definition *label = reach_lookup(linker, unit, name);
     shared->is_provided |= label && definition_is_label(label);
-    if (symbol->is_weak || shared->is_provided || symbol->is_provided ||
-        symbol_is_expanded(symbol) || map_get(&reach->reported, name) ||
-        is_provided(linker, name) || native_defines(&linker->native, name))
+    if (is_weak || shared->is_provided || symbol->is_provided || symbol_is_expanded(symbol) ||
+        map_get(&reach->reported, name) || is_provided(linker, name))
+        return;
+    bool is_defined = native_defines(&linker->native, name);
+    if (is_defined && !(is_own && symbol_is_function(symbol) && unit->module->needed.count &&
+                        falls_to_shared_library(&linker->native, name)))
         return;
     map_put(&permanent, &reach->reported, name, symbol);
-    PUSH(&permanent, reach->missing, ((Missing){symbol, reach->user, reach->use}));
+    PUSH(&permanent, reach->missing,
+         ((Missing){symbol, reach->user, reach->use,
+                    is_defined || symbol->is_weak ? unit->module : NULL}));
+}
+
+/* Units come before native archives, and those before libraries, whatever the command's order. */
+static void check_precedence(Reach *reach, Name name, const Definition *definition)
+{
+    const Linker *linker = reach->linker;
+    const Native *native = &linker->native;
+    const Module *library = definition ? definition->unit->module : NULL;
+    Name taken = library ? library->path : definition ? NULL : map_get(&native->first, name);
+    if (!taken || linker->program || map_get(&native->fixed, name) ||
+        map_get(&reach->reported, name))
+        return;
+    Name earliest = map_get(&native->earliest, name);
+    FOR_EACH (offer, linker_offers(linker, name))
+        if (library &&
+            native_position(native, offer->unit->archive) < native_position(native, earliest))
+            earliest = offer->unit->archive;
+    if (!earliest || earliest == taken ||
+        native_position(native, earliest) >= native_position(native, taken))
+        return;
+    map_put(&permanent, &reach->reported, name, reach);
+    report_error(use_place(reach),
+                 "'%s' is in both %s and %s, and c2m cannot link them in that order", name,
+                 path_shown(earliest), path_shown(taken));
+    report_note(NOWHERE, "leave one out, or name both with -l");
 }
 
 static bool passes_privately(const Type *pointer)
@@ -227,6 +290,8 @@ static void use(Reach *reach, const Unit *unit, Symbol *symbol)
         check_unwrapped(reach, symbol);
     Symbol *last = symbol;
     Definition *definition = resolve(linker, unit, &last);
+    if (!unit->module && !symbol->is_weak)
+        check_precedence(reach, symbol_link_name(symbol), definition);
     structs_add(&linker->structs, symbol->type);
     if (definition) {
         structs_relate(&linker->structs, definition->global.symbol->type, symbol->type);
@@ -315,7 +380,7 @@ static void export_to_modules(Reach *reach)
     if (!linker->exports_all || linker->program)
         return;
     FOR_EACH (unit, linker->units)
-        if (!unit->is_taken && !unit->is_excluded && !unit->is_member && !unit->main) {
+        if (!unit->is_taken && !unit->is_excluded && !unit->archive && !unit->main) {
             report_warning((Place){.file = path_shown(unit->source)},
                            "not exporting this unit, or any other that nothing refers to; name "
                            "those that belong, or the native program");

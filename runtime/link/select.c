@@ -175,6 +175,14 @@ static Definition *taken_definition(const Linker *linker, Name name)
     return best;
 }
 
+/* Whether the command names a native archive or library with that name before the unit's archive.
+ */
+static bool comes_too_late(const Native *native, const Unit *member, Name name)
+{
+    Name earliest = map_get(&native->earliest, name);
+    return earliest && native_position(native, earliest) < native_position(native, member->archive);
+}
+
 /* An archive gives its first member that has the name, and none for a name that is only weak. */
 static Definitions candidates(const Linker *linker, Name name, bool with_excluded, bool is_weak)
 {
@@ -191,7 +199,8 @@ static Definitions candidates(const Linker *linker, Name name, bool with_exclude
             (unit->is_excluded && !with_excluded) ||
             (unit->main && !unit->main->global.symbol->is_weak) ||
             definition_strength(offer) < least ||
-            (unit->is_member && (is_weak || (found.count && LAST(found)->unit->is_member))))
+            (unit->archive && (is_weak || comes_too_late(&linker->native, unit, name) ||
+                               (found.count && LAST(found)->unit->archive))))
             continue;
         if (definition_strength(offer) > least)
             found.count = 0;
@@ -302,8 +311,7 @@ static Definition *nearest(const Linker *linker, Definitions rivals)
 /* Whether the inputs themselves say that the unit belongs with main. */
 static bool is_vouched_for(const Linker *linker, const Unit *unit)
 {
-    return unit->provenance == UNIT_NAMED || unit->is_member ||
-           unit->object == linker->main->object;
+    return unit->provenance == UNIT_NAMED || unit->archive || unit->object == linker->main->object;
 }
 
 /* Meets each required need that has one answer, and keeps the others. */
@@ -415,7 +423,7 @@ static Unit *best_variant(const Linker *linker, Unit *unit)
  * belong. */
 static const Definition *stray_constructor(const Linker *linker, Unit *unit)
 {
-    if (unit->is_taken || unit->is_excluded || unit->module || unit->is_member)
+    if (unit->is_taken || unit->is_excluded || unit->module || unit->archive)
         return NULL;
     FOR_EACH (definition, unit->definitions)
         if (definition->global.symbol->constructor || definition->global.symbol->destructor ||
@@ -475,7 +483,7 @@ static void warn_of_variant(const Linker *linker, const Unit *unit)
 {
     Name name = linker->request->main;
     FOR_EACH (other, *unit->compiles) {
-        if (other->is_taken || other->module || other->is_passed_over || other->is_member ||
+        if (other->is_taken || other->module || other->is_passed_over || other->archive ||
             other->digest == unit->digest || !units_are_variants(unit, other) ||
             other->provenance < unit->provenance ||
             (unit != linker->main && other->file->target != unit->file->target) ||

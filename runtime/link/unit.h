@@ -2,6 +2,7 @@
 #ifndef C2M_UNIT_H
 #define C2M_UNIT_H
 
+#include "link/image.h"
 #include "msvl/assemble.h"
 #include "support/map.h"
 
@@ -16,6 +17,7 @@ typedef struct Module {
     Names needed, folders; /* its native libraries, and where it looks for them */
     Map exports;           /* by name, an Export; a bound one is never replaced by another's */
     Names exported, imported;
+    const Image *image; /* NULL unless its symbol table shows what it was made of */
     bool is_program, is_at_fixed_address;
     int order; /* in the search for a symbol; set by the linker */
 } Module;
@@ -48,7 +50,7 @@ struct Unit {
     Provenance provenance;
     Module *module; /* NULL unless it is known to be part of one */
     bool is_embedded;
-    bool is_member;  /* of an archive */
+    Name archive;    /* the one that it is a member of, or NULL */
     uint64_t digest; /* of the text, without the lines that name the compile */
 
     /* Set by unit_scan. */
@@ -111,6 +113,11 @@ static inline bool definition_is_exclusive(const Definition *definition)
 static inline int unit_module_order(const Unit *unit)
 {
     return unit->module ? unit->module->order : 0;
+}
+
+static inline const Image *unit_image(const Unit *unit)
+{
+    return unit->module ? unit->module->image : NULL;
 }
 
 static inline Export module_export(const Module *module, Name name)

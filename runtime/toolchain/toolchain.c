@@ -141,9 +141,11 @@ static void show_log(Name log)
         report_note(NOWHERE, "%s", line);
 }
 
-static void note_cross_libraries(void)
+static void note_cross_libraries(Name log)
 {
-    if (!target_is_host(current_target))
+    const char *text = read_log(log);
+    if (!target_is_host(current_target) &&
+        (strstr(text, "No such file") || strstr(text, "cannot find")))
         report_note(NOWHERE, "a program for %s needs the libraries of 'gcc %s' (gcc-multilib)",
                     current_target->name, current_target->flag);
 }
@@ -199,7 +201,7 @@ static bool finish_some_job(Build *build, bool is_quiet)
                              "ran out of memory or space, this is a fault of c2m",
                              build->compiler);
                 show_log(log_of(job));
-                note_cross_libraries();
+                note_cross_libraries(log_of(job));
             }
             return !status;
         }
@@ -306,7 +308,7 @@ static void explain_link_failure(const Build *build, Name log)
     if (error_count() == errors) {
         report_error(NOWHERE, "the program cannot be linked");
         show_log(log);
-        note_cross_libraries();
+        note_cross_libraries(log);
     }
 }
 

@@ -1,4 +1,5 @@
 """The real link: native programs, objects and archives as inputs, and gcc's link options."""
+import os
 import shlex
 from pathlib import Path
 
@@ -165,3 +166,61 @@ def test_libtools_wrapper_stands_for_its_program():
     for words in "v.lo -rpath /nowhere -o libv.la", "main.o libv.la -o prog":
         run("libtool", "--tag=CC", "--mode=link", CC, *words.split())
     run_msvl(HERE, "out", "prog", status=7)
+
+
+@pytest.mark.parametrize("main, name", [
+    ("__attribute__((weak)) int value(void) { return 1; }" + MAIN, "value"),
+    ("__attribute__((weak)) int value(void); int main(void) { return value ? value() : 1; }",
+     "value"),
+    ("#include <stdlib.h>\nint main(void) { return rand(); }", "rand")])
+def test_a_definition_without_a_unit_is_found_or_asked_for(main, name):
+    compile_all(HERE, {"main.c": main})
+    plain("a.s", ASSEMBLY.replace("value", name).replace("edi\njmp twice", "eax\nret"))
+    run(CC, "main.o", "a.o", "-o", "prog")
+    run_msvl(HERE, "out", "prog", status=5)
+    plain("c.c", f"int {name}(void) {{ return 6; }}")
+    run(CC, "main.o", "c.o", "-o", "prog")
+    assert "an object that has no unit" in link(HERE, "out", "prog", status=2).stderr
+    run_msvl(HERE, "out", "prog", "c.o", status=6)
+
+
+def test_the_earliest_archive_or_library_wins():
+    compile_all(HERE, {"main.c": MAIN, "two.c": "int value(void) { return 2; }"}, plugin=["embed"])
+    plain("one.c", "int value(void) { return 1; }")
+    for name in "one", "two":
+        run("ar", "rcs", f"lib{name}.a", f"{name}.o")
+    run(CC, "-shared", "-fPIC", "two.c", "-o", "libso.so")
+    for inputs, status in [("libone.a libtwo.a", 1), ("libtwo.a libone.a", 2),
+                           ("-l one libtwo.a", 1), ("libone.a -lso", 1)]:
+        run_msvl(HERE, "main.o", "-L.", *inputs.split(), status=status)
+    assert "in that order" in link(HERE, "main.o", "-L.", "-lso", "libone.a", status=2).stderr
+    run(CC, "main.o", "libone.a", "-o", "prog")
+    assert "'value', used in 'main', is missing" in link(HERE, "out", "prog", status=2).stderr
+
+
+def test_a_library_is_kept_for_its_constructor():
+    compile_all(HERE, {"main.c": "int main(void) { return 0; }"})
+    write(Path("l.c"), "void _exit(int); __attribute__((constructor)) void f(void) { _exit(4); }")
+    run(CC, "-shared", "-fPIC", "l.c", "-o", "libl.so")
+    flags = "-L.", "-Wl,--no-as-needed", "-ll", "-Wl,--as-needed"
+    run(CC, "main.o", *flags, "-Wl,-rpath,$ORIGIN", "-o", "prog")
+    for inputs in ["prog"], flags:
+        run_msvl(HERE, "out", *inputs, status=4)
+
+
+def test_denormals_are_flushed_as_the_link_says():
+    compile_all(HERE, {"main.c": "volatile double x = 1e-308, y = 1e-10;"
+                                 "int main(void) { x *= y; return x == 0; }"}, "-Ofast")
+    assert "flushing denormals" in run_msvl(HERE, status=1).stderr
+    for flag, status in ("-Ofast", 1), ("-O2", 0):
+        run(CC, flag, "main.o", "-o", "prog")
+        assert run_msvl(HERE, "out", "prog", status=status).stderr == ""
+
+
+def test_a_unit_that_is_older_than_its_object():
+    compile_all(HERE, {"main.c": MAIN, "v.c": "int value(void) { return 1; }"})
+    plain("v.c", "int value(void) { return 2; }")
+    os.utime("out/v.m", (0, 0))
+    run(CC, "main.o", "v.o", "-o", "prog")
+    for given in "v.o", "prog":
+        assert "is older than v.o" in link(HERE, "out", given).stderr
