@@ -75,13 +75,14 @@ static void rewrite(const Unit *unit, Symbol *carrier, const Map *renamed)
 void separate_assembly(Unit *unit, int number)
 {
     Symbols carriers = assembly_of(unit);
-    Map made_global = {0};
+    Map made_global = {0}, defined = {0};
     bool defines = false;
     FOR_EACH (carrier, carriers) {
         defines |= !symbol_is_function(carrier) || strstr(carrier->assembly->text, ".macro");
         AssemblyWords words = assembly_words(carrier->assembly->text);
         FOR_EACH (word, words) {
-            defines |= word.role == WORD_DEFINED || word.role == WORD_VERSIONED;
+            if (word.role == WORD_DEFINED || word.role == WORD_VERSIONED)
+                map_put(&permanent, &defined, word.name, carrier);
             if (word.role == WORD_GLOBAL || word.role == WORD_WEAK)
                 map_put(&permanent, &made_global, word.name, carrier);
         }
@@ -90,5 +91,10 @@ void separate_assembly(Unit *unit, int number)
     FOR_EACH (carrier, carriers)
         rewrite(unit, carrier, &renamed);
     FOR_EACH (definition, unit->definitions)
-        definition->global.symbol->unit = defines ? number : 0;
+        definition->global.symbol->unit = defines || defined.count ? number : 0;
+    FOR_EACH (reference, unit->references) {
+        Name name = symbol_link_name(reference);
+        if (map_get(&defined, name) && !map_get(&made_global, name))
+            reference->unit = number;
+    }
 }

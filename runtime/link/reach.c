@@ -72,7 +72,7 @@ Definition *reach_lookup(const Linker *linker, const Unit *user, Name name)
 static Definition *bind(const Linker *linker, const Unit *unit, const Symbol *symbol)
 {
     Definition *own = map_get(&linker->definitions, symbol);
-    if (own && symbol->linkage != LINK_EXTERNAL)
+    if (own ? symbol->linkage != LINK_EXTERNAL : symbol->unit) /* a static, or a local label */
         return own;
     Definition *found = reach_lookup(linker, unit, symbol_link_name(symbol));
     bool is_native = map_get(&linker->native.fixed, symbol_link_name(symbol)) ||

@@ -44,7 +44,8 @@ def test_assembly_at_file_scope_stays_with_its_unit(tmp_path):
         int %s(void) { int n = own(); __asm__("ADD %%0" : "+r"(n)); return n; }"""
     assert status_of(tmp_path, unit % (10, "one", "one"), unit % (20, "two", "two"),
                      """int one(void), two(void), (*one_table[1])(void) __attribute__((weak));
-                     int main(void) { return one() + two() + one_table[0](); }""") == 33
+                     int own(void) { return 100; }
+                     int main(void) { return one() + two() + one_table[0]() + own(); }""") == 133
 
 
 def test_assembly_and_other_units_use_each_other(tmp_path):
