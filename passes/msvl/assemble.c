@@ -8,7 +8,7 @@
 #include "msvl/order.h"
 #include "support/map.h"
 
-typedef struct Survey {
+typedef struct Uses {
     Arena arena;
     Naming naming;
     Map known;               /* the symbols in naming.globals */
@@ -20,111 +20,111 @@ typedef struct Survey {
     FunctionScope *scope;
     bool is_program;
     MsvlVisitor visitor;
-} Survey;
+} Uses;
 
-static void need_layout(Survey *survey, Type *type);
+static void need_layout(Uses *uses, Type *type);
 
-static void mention(Survey *survey, Type *type)
+static void mention(Uses *uses, Type *type)
 {
     for (; type; type = type->target) {
         FOR_EACH (parameter, type->parameters) {
-            mention(survey, parameter.type);
+            mention(uses, parameter.type);
             if (parameter.passing != PASS_PLAIN)
-                need_layout(survey, parameter.type->target);
+                need_layout(uses, parameter.type->target);
         }
         if (type->kind == TY_ARRAY)
-            need_layout(survey, type->target);
-        if (type->kind == TY_STRUCT && !map_get(&survey->mentioned, type->record)) {
-            map_put(&survey->arena, &survey->mentioned, type->record, type);
-            PUSH(&survey->arena, survey->pointed, type);
-            if (survey->is_program)
-                need_layout(survey, type);
+            need_layout(uses, type->target);
+        if (type->kind == TY_STRUCT && !map_get(&uses->mentioned, type->record)) {
+            map_put(&uses->arena, &uses->mentioned, type->record, type);
+            PUSH(&uses->arena, uses->pointed, type);
+            if (uses->is_program)
+                need_layout(uses, type);
         }
     }
 }
 
-static void need_layout(Survey *survey, Type *type)
+static void need_layout(Uses *uses, Type *type)
 {
     while (type && type->kind == TY_ARRAY)
         type = type->target;
     if (!type || type->kind != TY_STRUCT || !type->record->is_complete ||
-        map_get(&survey->laid_out, type->record))
+        map_get(&uses->laid_out, type->record))
         return;
-    map_put(&survey->arena, &survey->laid_out, type->record, type);
+    map_put(&uses->arena, &uses->laid_out, type->record, type);
     FOR_EACH (member, type->record->members)
-        need_layout(survey, member->type);
+        need_layout(uses, member->type);
     FOR_EACH (view, type->record->views)
-        need_layout(survey, view->type);
-    PUSH(&survey->arena, survey->structs, type);
+        need_layout(uses, view->type);
+    PUSH(&uses->arena, uses->structs, type);
 }
 
-static void need_pointee(Survey *survey, const MsvlExpr *pointer)
+static void need_pointee(Uses *uses, const MsvlExpr *pointer)
 {
     if (pointer->type && pointer->type->kind == TY_POINTER)
-        need_layout(survey, pointer->type->target);
+        need_layout(uses, pointer->type->target);
 }
 
-static void note_declared(Survey *survey, const Symbol *symbol)
+static void note_declared(Uses *uses, const Symbol *symbol)
 {
-    need_layout(survey, symbol->type);
-    mention(survey, symbol->type);
+    need_layout(uses, symbol->type);
+    mention(uses, symbol->type);
 }
 
 /* Returns whether it is new. */
-static bool add_global(Survey *survey, Symbol *symbol)
+static bool add_global(Uses *uses, Symbol *symbol)
 {
-    if (map_get(&survey->known, symbol))
+    if (map_get(&uses->known, symbol))
         return false;
-    map_put(&survey->arena, &survey->known, symbol, symbol);
-    PUSH(&survey->arena, survey->naming.globals, symbol);
-    note_declared(survey, symbol);
+    map_put(&uses->arena, &uses->known, symbol, symbol);
+    PUSH(&uses->arena, uses->naming.globals, symbol);
+    note_declared(uses, symbol);
     return true;
 }
 
-static void use(Survey *survey, Symbol *symbol)
+static void use(Uses *uses, Symbol *symbol)
 {
-    FunctionScope *scope = survey->scope;
+    FunctionScope *scope = uses->scope;
     if (symbol->linkage == LINK_NONE)
         return;
     if (scope) {
-        if (map_get(&survey->last_user, symbol) == scope->function)
+        if (map_get(&uses->last_user, symbol) == scope->function)
             return;
-        map_put(&survey->arena, &survey->last_user, symbol, scope->function);
-        PUSH(&survey->arena, scope->used, symbol);
+        map_put(&uses->arena, &uses->last_user, symbol, scope->function);
+        PUSH(&uses->arena, scope->used, symbol);
     }
-    if (add_global(survey, symbol))
-        PUSH(&survey->arena, survey->undeclared, symbol);
+    if (add_global(uses, symbol))
+        PUSH(&uses->arena, uses->undeclared, symbol);
 }
 
 static bool visit_expr(MsvlExpr *expr, void *context)
 {
-    Survey *survey = context;
+    Uses *uses = context;
     if (expr->type && type_is_aggregate(expr->type))
-        need_layout(survey, expr->type);
+        need_layout(uses, expr->type);
     if (expr->is_by_value)
-        need_pointee(survey, expr);
+        need_pointee(uses, expr);
     switch (expr->kind) {
     case MX_NAME:
-        use(survey, expr->reference.symbol);
+        use(uses, expr->reference.symbol);
         break;
     case MX_MEMBER:
-        need_pointee(survey, expr->left);
+        need_pointee(uses, expr->left);
         break;
     case MX_BINARY:
         if (expr->op == OP_ADD || expr->op == OP_SUB) {
-            need_pointee(survey, expr->left);
-            need_pointee(survey, expr->right);
+            need_pointee(uses, expr->left);
+            need_pointee(uses, expr->right);
         }
         break;
     case MX_CAST:
-        mention(survey, expr->type);
+        mention(uses, expr->type);
         break;
     case MX_SIZEOF:
-        need_layout(survey, expr->left ? NULL : expr->measured);
+        need_layout(uses, expr->left ? NULL : expr->measured);
         break;
     case MX_INTRINSIC:
         FOR_EACH (argument, expr->arguments)
-            need_pointee(survey, argument);
+            need_pointee(uses, argument);
         break;
     case MX_CALL:
     case MX_CHOICE:
@@ -136,7 +136,7 @@ static bool visit_expr(MsvlExpr *expr, void *context)
     if (!expr->is_implied)
         return true;
     FOR_EACH (argument, expr->arguments)
-        msvl_walk_expr(argument, &survey->visitor);
+        msvl_walk_expr(argument, &uses->visitor);
     return false;
 }
 
@@ -147,17 +147,17 @@ static bool visit_stmt(MsvlStmt *stmt, void *context)
     return true;
 }
 
-static void visit_function(Survey *survey, MsvlFunction *function)
+static void visit_function(Uses *uses, MsvlFunction *function)
 {
     FunctionScope scope = {function, {0}};
-    survey->scope = &scope;
+    uses->scope = &scope;
     FOR_EACH (parameter, function->parameters)
-        note_declared(survey, parameter);
+        note_declared(uses, parameter);
     FOR_EACH (local, function->locals)
-        note_declared(survey, local);
-    msvl_walk(function->body, &survey->visitor);
-    PUSH(&survey->arena, survey->naming.functions, scope);
-    survey->scope = NULL;
+        note_declared(uses, local);
+    msvl_walk(function->body, &uses->visitor);
+    PUSH(&uses->arena, uses->naming.functions, scope);
+    uses->scope = NULL;
 }
 
 void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor)
@@ -170,18 +170,18 @@ void msvl_walk_global(const MsvlGlobal *global, const MsvlVisitor *visitor)
 }
 
 /* The members' types may need further structs, which join the list while it is walked. */
-static void settle_structs(Survey *survey)
+static void settle_structs(Uses *uses)
 {
-    FOR_EACH (type, survey->structs) {
-        PUSH(&survey->arena, survey->naming.defined, type->record);
+    FOR_EACH (type, uses->structs) {
+        PUSH(&uses->arena, uses->naming.defined, type->record);
         FOR_EACH (member, type->record->members)
-            mention(survey, member->type);
+            mention(uses, member->type);
         FOR_EACH (view, type->record->views)
-            mention(survey, view->type);
+            mention(uses, view->type);
     }
-    FOR_EACH (type, survey->pointed)
-        if (!map_get(&survey->laid_out, type->record))
-            PUSH(&survey->arena, survey->naming.opaque, type->record);
+    FOR_EACH (type, uses->pointed)
+        if (!map_get(&uses->laid_out, type->record))
+            PUSH(&uses->arena, uses->naming.opaque, type->record);
 }
 
 static MsvlStmt *declaration_of(const MsvlGlobal *global)
@@ -207,20 +207,20 @@ static MsvlStmt *append(MsvlStmts *parts, MsvlStmtKind kind, Place origin)
     return LAST(*parts);
 }
 
-static MsvlStmt *body_of(Survey *survey, MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
+static MsvlStmt *body_of(Uses *uses, MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
 {
     MsvlStmts parts = {0};
     Symbols variables = {0};
-    FOR_EACH (type, survey->structs)
+    FOR_EACH (type, uses->structs)
         append(&parts, MS_STRUCT, (Place){0})->defined = type;
-    FOR_EACH (symbol, survey->undeclared)
+    FOR_EACH (symbol, uses->undeclared)
         if (symbol->is_library || symbol->rejection || symbol->alias_of)
             PUSH(&permanent, file->commented, symbol);
         else
             append(&parts, MS_EXTERN, (Place){0})->symbol = symbol;
-    MsvlGlobals in_order = order_variables(&survey->arena, globals);
+    MsvlGlobals in_order = order_variables(&uses->arena, globals);
     FOR_EACH (global, in_order) {
-        PUSH(&survey->arena, variables, global->symbol);
+        PUSH(&uses->arena, variables, global->symbol);
         PUSH(&permanent, parts, declaration_of(global));
     }
     FOR_EACH (global, globals)
@@ -236,26 +236,26 @@ static MsvlStmt *body_of(Survey *survey, MsvlFile *file, MsvlGlobals globals, Ms
 
 void msvl_assemble(MsvlFile *file, MsvlGlobals globals, MsvlStmts start)
 {
-    Survey survey = {.is_program = file->kind == MSVL_PROGRAM,
-                     .visitor = {visit_stmt, visit_expr, &survey}};
+    Uses uses = {.is_program = file->kind == MSVL_PROGRAM,
+                 .visitor = {visit_stmt, visit_expr, &uses}};
     FOR_EACH (global, globals) {
         global->symbol->is_defined = true;
-        add_global(&survey, global->symbol);
+        add_global(&uses, global->symbol);
     }
     FOR_EACH (symbol, file->commented)
-        add_global(&survey, symbol);
+        add_global(&uses, symbol);
     FOR_EACH (symbol, file->commented)
         if (symbol->alias_of)
-            use(&survey, symbol->alias_of);
+            use(&uses, symbol->alias_of);
     FOR_EACH (global, globals)
         if (global->function)
-            visit_function(&survey, global->function);
+            visit_function(&uses, global->function);
         else
-            msvl_walk_global(global, &survey.visitor);
+            msvl_walk_global(global, &uses.visitor);
     FOR_EACH (stmt, start)
-        msvl_walk(stmt, &survey.visitor);
-    settle_structs(&survey);
-    names_assign(&survey.naming);
-    file->body = body_of(&survey, file, globals, start);
-    arena_release(&survey.arena);
+        msvl_walk(stmt, &uses.visitor);
+    settle_structs(&uses);
+    names_assign(&uses.naming);
+    file->body = body_of(&uses, file, globals, start);
+    arena_release(&uses.arena);
 }

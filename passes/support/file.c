@@ -162,12 +162,7 @@ bool folder_make_private(const char *path)
 
 Names path_list(const char *list)
 {
-    Names paths = {0};
-    for (size_t length; list && *(list += strspn(list, ":")); list += length) {
-        length = strcspn(list, ":");
-        PUSH(&permanent, paths, intern_bytes(list, length));
-    }
-    return paths;
+    return split_at(":", list);
 }
 
 Name path_join(const char *folder, const char *path)

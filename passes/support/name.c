@@ -84,3 +84,18 @@ void add_words(Names *to, const char *const *words)
     for (; *words; words++)
         PUSH(&permanent, *to, *words);
 }
+
+Names split_at(const char *separators, const char *text)
+{
+    Names parts = {0};
+    for (size_t length; text && *(text += strspn(text, separators)); text += length) {
+        length = strcspn(text, separators);
+        PUSH(&permanent, parts, intern_bytes(text, length));
+    }
+    return parts;
+}
+
+Names split_words(const char *text)
+{
+    return split_at(" ", text);
+}

@@ -19,6 +19,10 @@ Name intern(const char *text);
 Name intern_bytes(const char *bytes, size_t length); /* the bytes hold no NUL */
 Name intern_printf(const char *format, ...) PRINTF_LIKE(1, 2);
 
+/* The parts between any of those bytes, without the empty ones. The text may be NULL. */
+Names split_at(const char *separators, const char *text);
+Names split_words(const char *text); /* at spaces */
+
 Name counted(uint64_t count, const char *noun); /* "1 unit", "2 units" */
 bool starts_with(const char *text, const char *prefix);
 

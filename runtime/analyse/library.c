@@ -71,16 +71,6 @@ static bool has_types(const Type *function, const char *letters)
     return true;
 }
 
-Names split_words(const char *text)
-{
-    Names words = {0};
-    for (size_t length; *(text += strspn(text, " ")); text += length) {
-        length = strcspn(text, " ");
-        PUSH(&permanent, words, intern_bytes(text, length));
-    }
-    return words;
-}
-
 static bool forbid_builtin(Name flags, Name function)
 {
     if (!flags || !strstr(flags, "-fno-builtin"))

@@ -16,8 +16,6 @@ bool calls_may_be_folded(const MsvlFile *program, Name function);
 
 bool library_forbids_inlining(const Symbol *callee); /* of the function that calls it */
 
-Names split_words(const char *text); /* at spaces */
-
 /* The gcc attribute of a function that the program does not define, or NULL. */
 const char *library_attribute(const Symbol *function);
 

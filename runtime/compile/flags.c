@@ -1,7 +1,6 @@
 /* The flags under which gcc gives generated C the meaning of its MSVL. */
 #include "compile/generator.h"
 
-#include "analyse/library.h"
 #include "source/diagnostic.h"
 
 static const char *const program_flags[] = {

@@ -1,7 +1,6 @@
 /* Calls that gcc expands in place: assembly, and the processor's built-in functions. */
 #include "compile/generator.h"
 
-#include "analyse/library.h"
 #include "msvl/calls.h"
 #include "source/diagnostic.h"
 #include "support/quote.h"

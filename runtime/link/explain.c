@@ -92,9 +92,10 @@ static Group diagnose(const Linker *linker, Missing missing)
         return (Group){.cause = CAUSE_NO_UNIT};
     const Symbol *symbol = missing.symbol;
     Name name = symbol_link_name(symbol);
-    Definitions rivals = select_candidates(linker, name), offers = linker_offers(linker, name);
-    if (rivals.count > 1)
-        return (Group){.cause = CAUSE_AMBIGUOUS, .offers = rivals};
+    Definitions alternatives = select_candidates(linker, name),
+                offers = linker_offers(linker, name);
+    if (alternatives.count > 1)
+        return (Group){.cause = CAUSE_AMBIGUOUS, .offers = alternatives};
     if (symbol->is_library || !offers.count)
         return (Group){.cause = symbol->is_library ? CAUSE_LIBRARY : CAUSE_NO_UNIT};
     const Unit *unit = offers.items[0]->unit;
@@ -240,7 +241,7 @@ static void warn_of_shadowed(const Linker *linker, const Definition *definition)
 }
 
 /* The first weak definition wins, but a folder does not tell which came first. */
-static void warn_of_weak_rival(const Linker *linker, const Definition *definition)
+static void warn_of_weak_duplicate(const Linker *linker, const Definition *definition)
 {
     const Symbol *symbol = definition->global.symbol;
     Name name = symbol_link_name(symbol);
@@ -249,11 +250,13 @@ static void warn_of_weak_rival(const Linker *linker, const Definition *definitio
         return;
     Place place = definition_place(definition);
     FOR_EACH (other, linker_offers(linker, name)) {
-        Place rival = definition_place(other);
+        Place elsewhere = definition_place(other);
         if (other->unit->is_taken && other->unit->provenance == UNIT_FOUND &&
-            !other->unit->archive && (rival.line != place.line || rival.file != place.file)) {
+            !other->unit->archive &&
+            (elsewhere.line != place.line || elsewhere.file != place.file)) {
             report_warning(place, "taking this weak definition of '%s'", symbol->c_name);
-            report_note(rival, "not this one; to choose, name the units in the order of the link");
+            report_note(elsewhere,
+                        "not this one; to choose, name the units in the order of the link");
             return;
         }
     }
@@ -268,7 +271,7 @@ static void warn_of_rejected(const Unit *unit)
                        rejection->reason);
 }
 
-void explain_rivals(const Linker *linker)
+void explain_duplicates(const Linker *linker)
 {
     FOR_EACH (unit, linker->units) {
         bool has_duplicate = false;
@@ -278,7 +281,7 @@ void explain_rivals(const Linker *linker)
             FOR_EACH (definition, unit->definitions) {
                 has_duplicate = has_duplicate || report_duplicate(linker, definition);
                 warn_of_shadowed(linker, definition);
-                warn_of_weak_rival(linker, definition);
+                warn_of_weak_duplicate(linker, definition);
             }
     }
 }

@@ -34,7 +34,7 @@ void wrap_references(Linker *linker, Name name)
         }
 }
 
-bool wrap_what_is_evident(Linker *linker)
+bool infer_wraps(Linker *linker)
 {
     size_t before = linker->wrapped.count;
     FOR_EACH (unit, linker->units) {

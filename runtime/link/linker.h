@@ -62,7 +62,7 @@ void separate_assembly(Unit *unit, int number);
 void wrap_references(Linker *linker, Name name);
 
 /* Wraps each name that the taken units or the native program show to be wrapped. False if none. */
-bool wrap_what_is_evident(Linker *linker);
+bool infer_wraps(Linker *linker);
 
 Name native_use_name(const Linker *linker, NativeUse use); /* after --wrap */
 
@@ -95,6 +95,6 @@ bool explain_rejected_units(const Linker *linker, Name missing);
 
 void explain_users(const Definition *user, Place use);
 void explain_missing(const Linker *linker, Missings missing); /* one error for each cause */
-void explain_rivals(const Linker *linker);                    /* duplicates, and doubtful choices */
+void explain_duplicates(const Linker *linker);                /* duplicates, and doubtful choices */
 
 #endif

@@ -8,21 +8,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Evidence for a unit, the weightiest first. More is better. */
-enum { IS_OWN_OUTPUT, LIKENESS, ABSENT_NAMES, PRESENT_NAMES, ABSENT_STRINGS, KINDS_OF_EVIDENCE };
+/* How well a unit matches, the most significant first. More is better. */
+enum { IS_OWN_OUTPUT, LIKENESS, ABSENT_NAMES, PRESENT_NAMES, ABSENT_STRINGS, SCORE_COUNT };
 
 typedef struct Candidate {
     Unit *unit;
-    int evidence[KINDS_OF_EVIDENCE];
+    int scores[SCORE_COUNT];
     int position, given; /* of its source's name in the image; of the unit among the inputs */
     uint64_t address;
 } Candidate;
 
 /* The source files of one name in the image. */
-typedef struct Namesakes {
+typedef struct SourceGroup {
     VEC(int) positions;
     VEC(Candidate *) candidates, chosen;
-} Namesakes;
+} SourceGroup;
 
 static Name source_name(const Unit *unit)
 {
@@ -30,41 +30,41 @@ static Name source_name(const Unit *unit)
 }
 
 /* NULL if the unit defines names, and the image has none of them. */
-static Candidate *weigh(const Image *image, Name path, Unit *unit)
+static Candidate *score_unit(const Image *image, Name path, Unit *unit)
 {
     Candidate *candidate = NEW(&permanent, Candidate);
-    int *evidence = candidate->evidence;
+    int *scores = candidate->scores;
     FOR_EACH (definition, unit->definitions)
         if (definition_is_public(definition)) {
             bool is_present = image_defines(image, symbol_link_name(definition->global.symbol));
-            evidence[PRESENT_NAMES] += is_present;
-            evidence[ABSENT_NAMES] -= !is_present;
+            scores[PRESENT_NAMES] += is_present;
+            scores[ABSENT_NAMES] -= !is_present;
         }
-    if (evidence[ABSENT_NAMES] && !evidence[PRESENT_NAMES])
+    if (scores[ABSENT_NAMES] && !scores[PRESENT_NAMES])
         return NULL;
     FOR_EACH (reference, unit->references)
-        evidence[ABSENT_NAMES] -= !image_mentions(image, symbol_link_name(reference));
+        scores[ABSENT_NAMES] -= !image_mentions(image, symbol_link_name(reference));
     Comparison comparison = image_compare(image, unit->object);
-    evidence[IS_OWN_OUTPUT] = file_identity(unit->object) == file_identity(path);
-    evidence[LIKENESS] = (int)comparison.likeness;
+    scores[IS_OWN_OUTPUT] = file_identity(unit->object) == file_identity(path);
+    scores[LIKENESS] = (int)comparison.likeness;
     candidate->address = comparison.address;
     candidate->unit = unit;
     return candidate;
 }
 
-static int compare_evidence(const Candidate *a, const Candidate *b)
+static int compare_scores(const Candidate *a, const Candidate *b)
 {
-    for (int i = 0; i < KINDS_OF_EVIDENCE; i++)
-        if (a->evidence[i] != b->evidence[i])
-            return b->evidence[i] - a->evidence[i];
+    for (int i = 0; i < SCORE_COUNT; i++)
+        if (a->scores[i] != b->scores[i])
+            return b->scores[i] - a->scores[i];
     return 0;
 }
 
 static int best_first(const void *one, const void *other)
 {
     const Candidate *a = *(Candidate *const *)one, *b = *(Candidate *const *)other;
-    if (compare_evidence(a, b))
-        return compare_evidence(a, b);
+    if (compare_scores(a, b))
+        return compare_scores(a, b);
     int provenance = (int)b->unit->provenance - (int)a->unit->provenance;
     return provenance ? provenance : a->given - b->given;
 }
@@ -84,19 +84,20 @@ static int lowest_first(const void *one, const void *other)
          : (void)0)
 
 /* The chosen candidate that leaves no room for this one, or NULL. */
-static const Candidate *rival_of(const Map *owners, const Namesakes *namesakes, const Unit *unit)
+static const Candidate *conflicting_choice(const Map *owners, const SourceGroup *group,
+                                           const Unit *unit)
 {
     FOR_EACH (definition, unit->definitions) {
         const Candidate *owner = map_get(owners, symbol_link_name(definition->global.symbol));
         if (owner && definition_is_exclusive(definition))
             return owner;
     }
-    return namesakes->chosen.count == namesakes->positions.count ? LAST(namesakes->chosen) : NULL;
+    return group->chosen.count == group->positions.count ? LAST(group->chosen) : NULL;
 }
 
 static void warn_of_tie(Name path, const Candidate *chosen, const Candidate *other)
 {
-    if (compare_evidence(chosen, other) || chosen->unit->digest == other->unit->digest ||
+    if (compare_scores(chosen, other) || chosen->unit->digest == other->unit->digest ||
         chosen->unit->provenance > other->unit->provenance)
         return;
     report_warning((Place){.file = path}, "does not show whether it has %s or %s; taking the first",
@@ -107,47 +108,47 @@ static void warn_of_tie(Name path, const Candidate *chosen, const Candidate *oth
 Units match_units(const Image *image, Name path, Units units, bool warns)
 {
     Map by_source = {0}, owners = {0};
-    VEC(Namesakes *) groups = {0};
+    VEC(SourceGroup *) groups = {0};
     VEC(Candidate *) all = {0}, chosen = {0};
     Names sources = image_sources(image);
     FOR_EACH (source, sources) {
         if (!map_get(&by_source, source)) {
-            PUSH(&permanent, groups, NEW(&permanent, Namesakes));
+            PUSH(&permanent, groups, NEW(&permanent, SourceGroup));
             map_put(&permanent, &by_source, source, LAST(groups));
         }
-        PUSH(&permanent, ((Namesakes *)map_get(&by_source, source))->positions, source_index);
+        PUSH(&permanent, ((SourceGroup *)map_get(&by_source, source))->positions, source_index);
     }
     FOR_EACH (unit, units) {
-        Namesakes *namesakes = map_get(&by_source, source_name(unit));
-        Candidate *candidate = namesakes ? weigh(image, path, unit) : NULL;
+        SourceGroup *group = map_get(&by_source, source_name(unit));
+        Candidate *candidate = group ? score_unit(image, path, unit) : NULL;
         if (candidate) {
             candidate->given = unit_index;
-            PUSH(&permanent, namesakes->candidates, candidate);
+            PUSH(&permanent, group->candidates, candidate);
             PUSH(&permanent, all, candidate);
         }
     }
     FOR_EACH (group, groups)
         FOR_EACH (candidate, group->candidates)
             if (group->candidates.count > group->positions.count &&
-                candidate->evidence[LIKENESS] == LIKENESS_SAME)
-                candidate->evidence[ABSENT_STRINGS] =
+                candidate->scores[LIKENESS] == LIKENESS_SAME)
+                candidate->scores[ABSENT_STRINGS] =
                     -image_missing_strings(image, candidate->unit->object);
 
     SORT(all, best_first);
     FOR_EACH (candidate, all) {
         const Unit *unit = candidate->unit;
-        Namesakes *namesakes = map_get(&by_source, source_name(unit));
-        const Candidate *rival = rival_of(&owners, namesakes, unit);
-        if (rival) {
+        SourceGroup *group = map_get(&by_source, source_name(unit));
+        const Candidate *conflict = conflicting_choice(&owners, group, unit);
+        if (conflict) {
             if (warns)
-                warn_of_tie(path, rival, candidate);
+                warn_of_tie(path, conflict, candidate);
             continue;
         }
-        if (warns && candidate->evidence[LIKENESS] == LIKENESS_DIFFERENT)
+        if (warns && candidate->scores[LIKENESS] == LIKENESS_DIFFERENT)
             report_warning((Place){.file = path},
                            "was not linked from the present %s; taking its unit all the same",
                            path_shown(unit->object));
-        PUSH(&permanent, namesakes->chosen, candidate);
+        PUSH(&permanent, group->chosen, candidate);
         FOR_EACH (definition, unit->definitions)
             if (definition_is_exclusive(definition))
                 map_put(&permanent, &owners, symbol_link_name(definition->global.symbol),

@@ -1,5 +1,5 @@
 /* Which units and objects the real linker made a program or library from, where `embed` does not
-   say. The evidence is its symbol table and its code. */
+   say. Its symbol table and its code show that. */
 #ifndef C2M_MATCH_H
 #define C2M_MATCH_H
 

@@ -457,5 +457,5 @@ void reach_program(Linker *linker)
         add_wanted(&reach, name);
     follow(&reach);
     explain_missing(linker, reach.missing);
-    explain_rivals(linker);
+    explain_duplicates(linker);
 }

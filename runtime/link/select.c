@@ -237,10 +237,11 @@ static void take(Selection *selection, Unit *unit)
             PUSH(&permanent, selection->optional, ((Need){symbol, unit}));
         if (!definition_is_exclusive(definition) || unit->module)
             continue;
-        FOR_EACH (rival, linker_offers(selection->linker, symbol_link_name(symbol)))
-            if (!rival->unit->is_taken && definition_strength(rival) == STRENGTH_STRONG) {
-                rival->unit->clash = definition;
-                rival->unit->is_excluded = true;
+        FOR_EACH (alternative, linker_offers(selection->linker, symbol_link_name(symbol)))
+            if (!alternative->unit->is_taken &&
+                definition_strength(alternative) == STRENGTH_STRONG) {
+                alternative->unit->clash = definition;
+                alternative->unit->is_excluded = true;
             }
     }
 }
@@ -294,22 +295,23 @@ static void exclude_impossible(const Linker *linker)
 }
 
 /* The candidate that was compiled nearest to main, or NULL if none stands out. */
-static Definition *nearest(const Linker *linker, Definitions rivals)
+static Definition *nearest(const Linker *linker, Definitions alternatives)
 {
     Definition *best = NULL;
     int most = -1;
-    FOR_EACH (rival, rivals) {
-        int shared =
-            rival->unit->provenance == UNIT_NAMED ? INT_MAX : closeness(rival->unit, linker->main);
+    FOR_EACH (alternative, alternatives) {
+        int shared = alternative->unit->provenance == UNIT_NAMED
+                         ? INT_MAX
+                         : closeness(alternative->unit, linker->main);
         if (shared >= most)
-            best = shared > most ? rival : NULL;
+            best = shared > most ? alternative : NULL;
         most = shared > most ? shared : most;
     }
     return best;
 }
 
 /* Whether the inputs themselves say that the unit belongs with main. */
-static bool is_vouched_for(const Linker *linker, const Unit *unit)
+static bool is_given_with_main(const Linker *linker, const Unit *unit)
 {
     return unit->provenance == UNIT_NAMED || unit->archive || unit->object == linker->main->object;
 }
@@ -323,15 +325,15 @@ static void take_required(Selection *selection)
         Name name = symbol_link_name(need.symbol);
         if (taken_definition(linker, name))
             continue;
-        Definitions rivals = select_candidates(linker, name);
-        Definition *choice = nearest(linker, rivals);
-        if (rivals.count == 1 || (choice && is_vouched_for(linker, choice->unit)))
+        Definitions alternatives = select_candidates(linker, name);
+        Definition *choice = nearest(linker, alternatives);
+        if (alternatives.count == 1 || (choice && is_given_with_main(linker, choice->unit)))
             take(selection, choice->unit);
-        else if (rivals.count && !linker->holds_several_programs &&
-                 definition_strength(rivals.items[0]) == STRENGTH_COMMON)
-            FOR_EACH (rival, rivals) /* they are all one variable */
-                take(selection, rival->unit);
-        else if (rivals.count)
+        else if (alternatives.count && !linker->holds_several_programs &&
+                 definition_strength(alternatives.items[0]) == STRENGTH_COMMON)
+            FOR_EACH (alternative, alternatives) /* they are all one variable */
+                take(selection, alternative->unit);
+        else if (alternatives.count)
             selection->required.items[kept++] = need;
         else
             PUSH(&permanent, selection->unmet, need);
@@ -364,16 +366,16 @@ static bool take_if_meant(Selection *selection, Need need)
 {
     const Linker *linker = selection->linker;
     Name name = symbol_link_name(need.symbol);
-    Definitions rivals = candidates(linker, name, false, need.symbol->is_weak);
-    Definition *choice = nearest(linker, rivals);
+    Definitions alternatives = candidates(linker, name, false, need.symbol->is_weak);
+    Definition *choice = nearest(linker, alternatives);
     bool replaces_weak = need.symbol->is_weak || need.symbol->is_common;
-    if (!choice || (linker->holds_several_programs && !is_vouched_for(linker, choice->unit) &&
+    if (!choice || (linker->holds_several_programs && !is_given_with_main(linker, choice->unit) &&
                     !types_resemble(need.symbol->type, choice->global.symbol->type)))
         return false;
-    if (!is_vouched_for(linker, choice->unit) && !need.symbol->is_inline_only) {
+    if (!is_given_with_main(linker, choice->unit) && !need.symbol->is_inline_only) {
         if (replaces_weak)
             note_guess(selection, choice, "though only a weak or common symbol asks for this unit");
-        else if (linker->holds_several_programs || rivals.count > 1)
+        else if (linker->holds_several_programs || alternatives.count > 1)
             note_guess(selection, choice, "not from the native library");
     }
     take(selection, choice->unit);
@@ -395,8 +397,8 @@ static bool take_nearest(Selection *selection)
     if (!linker->holds_several_programs)
         return false;
     FOR_EACH (need, selection->required) {
-        Definitions rivals = select_candidates(linker, symbol_link_name(need.symbol));
-        Definition *choice = nearest(linker, rivals);
+        Definitions alternatives = select_candidates(linker, symbol_link_name(need.symbol));
+        Definition *choice = nearest(linker, alternatives);
         if (choice) {
             note_guess(selection, choice, "the nearest to main of the units that define it");
             take(selection, choice->unit);
@@ -438,7 +440,7 @@ static bool take_constructors(Selection *selection)
     const Linker *linker = selection->linker;
     FOR_EACH (unit, linker->units) {
         const Definition *constructor = stray_constructor(linker, unit);
-        bool is_sure = is_vouched_for(linker, unit);
+        bool is_sure = is_given_with_main(linker, unit);
         if (!constructor || (linker->holds_several_programs && !is_sure))
             continue;
         if (!is_sure)
@@ -523,14 +525,14 @@ static void warn_of_doubts(const Selection *selection)
     Map told = {0};
     FOR_EACH (need, selection->optional) {
         Name name = symbol_link_name(need.symbol);
-        Definitions rivals = candidates(linker, name, false, need.symbol->is_weak);
-        if (!rivals.count || need.symbol->is_inline_only || map_get(&told, name))
+        Definitions alternatives = candidates(linker, name, false, need.symbol->is_weak);
+        if (!alternatives.count || need.symbol->is_inline_only || map_get(&told, name))
             continue;
         map_put(&permanent, &told, name, need.symbol);
-        report_warning(definition_place(rivals.items[0]),
+        report_warning(definition_place(alternatives.items[0]),
                        "not taking '%s' from here for %s; name %s if it belongs to the program",
                        need.symbol->c_name, path_shown(need.user->source),
-                       rivals.items[0]->unit->file->path);
+                       alternatives.items[0]->unit->file->path);
     }
 }
 
@@ -579,6 +581,6 @@ void select_units(Linker *linker)
     Selection selection;
     do
         selection = select_once(linker);
-    while (wrap_what_is_evident(linker) || pass_over_variants(&selection));
+    while (infer_wraps(linker) || pass_over_variants(&selection));
     warn_of_doubts(&selection);
 }

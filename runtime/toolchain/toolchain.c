@@ -2,7 +2,6 @@
    links them. Whatever the cache holds is not made again. */
 #include "toolchain/toolchain.h"
 
-#include "analyse/library.h"
 #include "link/archive.h"
 #include "link/link-options.h"
 #include "source/diagnostic.h"
@@ -415,7 +414,7 @@ void executable_release(Executable *executable)
 char **executable_command(Name *path, char **argv)
 {
     const char *emulator = target_is_host(current_target) ? NULL : getenv("C2M_EMULATOR");
-    Names words = split_words(emulator ? emulator : "");
+    Names words = split_words(emulator);
     if (!words.count)
         return argv;
     if (starts_with(path_base(words.items[0]), "qemu-"))
