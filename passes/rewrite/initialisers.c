@@ -44,7 +44,8 @@ static Expr *with_slice(Expr *others, Expr *value, BitSlice slice)
 {
     Type *type = type_integer(type_size(type_promoted(slice.storage->type)), false);
     Expr *bits = ir_cast(type, ir_binary(OP_SHR, value, ir_int(slice.in_value)));
-    bits = ir_binary(OP_BIT_AND, bits, ir_integer(type, (Wide)(~(WideBits)0 >> (128 - slice.width))));
+    bits =
+        ir_binary(OP_BIT_AND, bits, ir_integer(type, (Wide)(~(WideBits)0 >> (128 - slice.width))));
     bits = ir_binary(OP_SHL, bits, ir_int(slice.in_storage));
     return ir_cast(slice.storage->type, others ? ir_binary(OP_BIT_OR, others, bits) : bits);
 }

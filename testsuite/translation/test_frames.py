@@ -64,5 +64,6 @@ def test_an_inlined_function_has_the_frame_of_its_caller(level, tmp_path):
         INLINE void *frame(void) { return __builtin_frame_address(0); }
         INLINE void *again(void) { return frame(); }
         __attribute__((noinline)) static void *other(void) { return again(); }
-        int main(void) { return 2 * (again() == __builtin_frame_address(0)) + (other() == frame()); }
-        """, level) == 2
+        int main(void) {
+            return 2 * (again() == __builtin_frame_address(0)) + (other() == frame());
+        }""", level) == 2
