@@ -433,13 +433,13 @@ static void prefer_units_to_objects(Reading *reading)
 static void keep_target(Inputs *inputs, const Target *asked)
 {
     Units kept = {0};
-    bool has_target = false;
+    bool has_program = false;
     FOR_EACH (unit, inputs->units) {
-        has_target |= unit->file->target == asked;
+        has_program |= unit->main && unit->file->target == asked;
         if (unit->file->target == asked || unit->provenance != UNIT_FOUND)
             PUSH(&permanent, kept, unit);
     }
-    if (has_target)
+    if (has_program)
         inputs->units = kept;
 }
 
