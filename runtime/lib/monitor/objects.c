@@ -38,12 +38,12 @@ typedef struct Link {
 /* What a shortcut needs comes first, in one line of the cache. */
 typedef struct __attribute__((aligned(64))) Instance {
     Index group; /* 0 while the entry is spare */
-    Index first, last, story_length;
+    Index first, last;
+    uint32_t told; /* how many notes its story would have, if none were omitted */
     Binding binding;
     uint64_t born; /* in which round */
     Link links[CHAINS];
-    uint64_t touched;
-    uint64_t omitted; /* from its story */
+    uint64_t touched; /* in which round, perhaps under an earlier binding */
 } Instance;
 
 /* A node of the union-find forest whose roots are the classes. */
@@ -100,6 +100,7 @@ static inline Index pool_take(Objects *self, Pool *pool, size_t size)
     Index index = pool->spare;
     if (index) {
         pool->spare = ((Index *)((char *)pool->items + index * size))[1];
+        __builtin_prefetch((char *)pool->items + pool->spare * size, 1);
     } else if (pool->count < pool->capacity) {
         index = pool->count++;
     } else {
@@ -233,6 +234,11 @@ static void link_instance(Objects *self, Index index)
     }
 }
 
+static uint32_t story_length(const Instance *instance)
+{
+    return instance->told < LOG_EPISODES ? instance->told : LOG_EPISODES;
+}
+
 static void forget(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
@@ -245,7 +251,7 @@ static void forget(Objects *self, Index index)
     if (instance->last) {
         NOTE(instance->last)->next = self->notes.spare;
         self->notes.spare = instance->first;
-        self->notes.used -= instance->story_length;
+        self->notes.used -= story_length(instance);
     }
     leave_group(self, index);
     pool_give(&self->instances, sizeof(Instance), index);
@@ -337,8 +343,6 @@ static void shorten_story(Objects *self, Instance *instance)
     Index lost = *link;
     *link = NOTE(lost)->next;
     pool_give(&self->notes, sizeof(Note), lost);
-    instance->story_length--;
-    instance->omitted++;
 }
 
 static void add_note(Objects *self, Index index, Note note)
@@ -351,7 +355,8 @@ static void add_note(Objects *self, Index index, Note note)
     *NOTE(added) = note;
     *(instance->last ? &NOTE(instance->last)->next : &instance->first) = added;
     instance->last = added;
-    if (++instance->story_length > LOG_EPISODES)
+    instance->told += instance->told < UINT32_MAX;
+    if (instance->told > LOG_EPISODES)
         shorten_story(self, instance);
 }
 
@@ -360,7 +365,10 @@ static Index add_instance(Objects *self, const Binding *binding, Index group)
     Index index = pool_take(self, &self->instances, sizeof(Instance));
     if (!index)
         return 0;
-    *INSTANCE(index) = (Instance){.binding = *binding, .born = self->round};
+    Instance *instance = INSTANCE(index);
+    instance->first = instance->last = instance->told = 0;
+    instance->binding = *binding;
+    instance->born = self->round;
     join_group(self, index, group);
     link_instance(self, index);
     return index;
@@ -629,7 +637,7 @@ static void name_witness(Objects *self, int class)
     const Instance *witness = INSTANCE(best);
     Outcome *outcome = self->outcome;
     outcome->unmet = self->classes[class_of(self, best)].unmet;
-    outcome->omitted_episodes = witness->omitted;
+    outcome->omitted_episodes = witness->told - story_length(witness);
     for (unsigned i = 0; i < self->property->variable_count; i++) {
         unsigned same = self->property->worlds[witness->binding.world].same_as[i];
         outcome->values[i] = witness->binding.values[same];
