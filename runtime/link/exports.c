@@ -2,6 +2,9 @@
    that the program exports. */
 #include "link/linker.h"
 
+#include "link/image.h"
+#include "source/diagnostic.h"
+
 #include <string.h>
 
 static const char real_prefix[] = "__real_", wrap_prefix[] = "__wrap_";
@@ -109,6 +112,18 @@ static bool stays_private(Name name)
     return false;
 }
 
+static void warn_if_used_natively(const Linker *linker, NativeName export)
+{
+    const Definition *definition = map_get(&linker->definitions, export.symbol);
+    FOR_EACH (use, linker->native.uses)
+        if (use.name == export.name && use.name != intern("main")) {
+            report_warning(unit_shown_place(definition->unit, export.symbol->origin),
+                           "native code will call the C library's '%s' in place of this one",
+                           use.name);
+            return;
+        }
+}
+
 /* ld is told of --wrap only for the sake of native objects. It then also redirects the references
    of the generated C, which have been redirected already, so these must avoid the name. */
 static Map pass_on_wraps(const Linker *linker, Names *options)
@@ -140,8 +155,10 @@ Names export_names(Linker *linker)
     Map wrapped = pass_on_wraps(linker, &options);
     FOR_EACH (export, linker->exports) {
         Symbol *symbol = export.symbol;
-        if (stays_private(export.name))
+        if (stays_private(export.name)) {
+            warn_if_used_natively(linker, export);
             continue;
+        }
         if (!symbol->is_exported &&
             (symbol->linkage != LINK_EXTERNAL || map_get(&wrapped, export.name))) {
             symbol->link_name =

@@ -139,4 +139,5 @@ SUITES = {
     "openvswitch": Suite(whole, judge_script),
     "formulas": Suite(whole, judge_tests("random_formulas", "C2M_FORMULAS=5000")),
     "verdicts": Suite(whole, judge_tests("generated_programs", "C2M_PROGRAMS=2000")),
+    "machines": Suite(whole, judge_tests("verdicts_are_spins", "C2M_MACHINES=1000")),
 }

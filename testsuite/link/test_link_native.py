@@ -69,6 +69,13 @@ def test_objects_and_archives_call_back_into_the_program():
     run_msvl(HERE, "p.m", status=10)
 
 
+def test_a_string_function_that_native_code_cannot_have_gets_a_warning():
+    compile_all(HERE, {"own.c": MAIN + "\nunsigned long strlen(const char *s) { return 7; }"})
+    plain("value.c", "#include <string.h>\nchar s[2];\nint value(void) { return strlen(s); }")
+    warning = run_msvl(HERE, "out", "value.o").stderr
+    assert "own.c:2" in warning and "call the C library's 'strlen'" in warning
+
+
 def test_a_native_object_replaces_a_weak_definition_but_not_a_strong_one():
     compile_all(HERE, {"main.c": "__attribute__((weak)) int value(void) { return 1; }" + MAIN})
     plain("v.c", "int value(void) { return 2; }")
