@@ -82,6 +82,9 @@ typedef struct Hooks {
    hand; or the C name of a function. The file that gets the text also gets the declaration. */
 const char *c_variable(Generator *gen, const Symbol *symbol);
 
+/* The literal written exactly, since the x87 would read a decimal at a higher precision. */
+Name c_double(const char *digits);
+
 /* Within `call`: whether `state` has come already for the step that makes the call. */
 bool generator_has_left_state(const Generator *gen);
 

@@ -213,17 +213,19 @@ static void put_integer(Generator *gen, const MsvlExpr *expr)
     put("UL)");
 }
 
-/* A double is written exactly, since the x87 would read its decimal at a higher precision. */
+Name c_double(const char *digits)
+{
+    double value = strtod(digits, NULL);
+    return isinf(value) ? intern("__builtin_inf()") : intern_printf("%a", value);
+}
+
 static void put_real(Generator *gen, const MsvlExpr *expr)
 {
     Name text = intern_bytes(expr->text.bytes, expr->text.length);
-    double value = strtod(text, NULL);
     if (expr->type->kind == TY_LDOUBLE)
         put("%sL", text);
-    else if (isinf(value))
-        put("__builtin_inf()");
     else
-        put("%a", value);
+        put("%s", c_double(text));
 }
 
 void put_value(Generator *gen, const MsvlExpr *expr)

@@ -68,10 +68,10 @@ static void write_address(Writer *writer, const Term *term)
         break;
     case TERM_ELEMENT:
         write_address(writer, term->left);
-        write_between(writer, " + ({ unsigned long c2m_index = ", term->right, "; ");
+        write_between(writer, " + ({ c2m_u64 c2m_index = ", term->right, "; ");
         if (has_bound(term->left))
             buffer_printf(out, "C2M_NEED(c2m_index < %" PRId64 "); ", term->left->type->length);
-        buffer_printf(out, "c2m_index * %" PRId64 "; })", type_size(term->type));
+        buffer_printf(out, "(unsigned long)c2m_index * %" PRId64 "; })", type_size(term->type));
         break;
     default:
         write_value(writer, term->left);
@@ -193,7 +193,7 @@ static void write_value(Writer *writer, const Term *term)
     } else if (term->kind == TERM_INTEGER) {
         buffer_printf(out, "(%s)%" PRIu64 "ULL", monitor_type(term->type), term->number);
     } else if (term->kind == TERM_REAL) {
-        buffer_puts(out, term->digits);
+        buffer_puts(out, c_double(term->digits));
     } else if (term->kind == TERM_UNARY) {
         write_between(writer, operator_info[term->op].c, term->left, "");
     } else if (term->kind == TERM_BINARY) {

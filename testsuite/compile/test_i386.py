@@ -62,6 +62,16 @@ def test_verify(tmp_path):
     assert "a.c:6" in c2m("verify", program, "--check", "heap", status=1).stderr
 
 
+def test_verify_keeps_wide_indexes_and_sees_crashes(tmp_path):
+    translate(write(tmp_path / "a.c", """
+        int cells[2] = {5, 6};
+        long long far = 1LL << 32;
+        double real = 0.011227;
+        int main(void) { return cells[0] + far + real + *(volatile int *)0; }"""), tmp_path, "-m32")
+    c2m("verify", tmp_path / "msvl", "-e",
+        "fin(crashed() && !(cells[far] == 5) && real == 0.011227 && real < 1e999)")
+
+
 def test_hand_written(tmp_path):
     program = write(tmp_path / "t.m", """
         long long n and int x and long double r and skip;

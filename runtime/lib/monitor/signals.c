@@ -96,7 +96,7 @@ static void catch (int signal, siginfo_t *information, void *context)
     if (action.sa_handler == SIG_DFL) {
         end_run(signal, context);
         sigaction(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
-        send_again(signal, information);
+        raise(signal); /* qemu aborts if a fault is sent with its own information */
         return;
     }
     if (action.sa_flags & SA_RESETHAND)
