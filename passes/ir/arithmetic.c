@@ -258,6 +258,17 @@ Expr *ir_binary(Operator op, Expr *left, Expr *right)
     return simple ? simple : operation(E_BINARY, op, type, left, right);
 }
 
+/* Whether it is a sum of a few bytes, which is far from overflow. */
+static bool is_small(const Expr *value, int sums)
+{
+    if (value->kind == E_INTEGER)
+        return value->integer >= INT8_MIN && value->integer <= UINT8_MAX;
+    if (value->kind == E_CHOICE)
+        return is_small(value->right, 0) && is_small(value->otherwise, 0);
+    return value->kind == E_BINARY && value->op == OP_ADD && sums > 0 &&
+           is_small(value->left, sums - 1) && is_small(value->right, 0);
+}
+
 /* An expression whose low `size` bytes are those of `value`. A whole int could make a sum
    overflow that does not in the source. */
 static Expr *low_bytes(Expr *value, int64_t size, bool may_overflow)
@@ -266,8 +277,9 @@ static Expr *low_bytes(Expr *value, int64_t size, bool may_overflow)
     while (wider->kind == E_CAST && type_is_integer(wider->left->type) &&
            type_size(wider->type) >= size && type_size(wider->left->type) <= 4)
         wider = wider->left;
-    return may_overflow && type_is_signed(wider->type) && type_size(wider->type) == 4 ? value
-                                                                                      : wider;
+    bool is_whole =
+        type_is_signed(wider->type) && type_size(wider->type) == 4 && !is_small(wider, 8);
+    return may_overflow && is_whole ? value : wider;
 }
 
 /* GCC computes `(char)(a+b)` in char, where C and MSVL compute in int. */
@@ -283,8 +295,8 @@ Expr *ir_binary_in(Type *type, Operator op, Expr *left, Expr *right)
         right = op == OP_ADD && right->kind == E_INTEGER
                     ? ir_int((int)signed_value(right))
                     : low_bytes(right, type_size(type), may_overflow);
-        bool is_small = right->kind == E_INTEGER && right->integer <= INT16_MAX;
-        if (op == OP_MUL && left->type->kind == TY_USHORT && right->type == left->type && !is_small)
+        if (op == OP_MUL && left->type->kind == TY_USHORT && right->type == left->type &&
+            !is_small(right, 0))
             left = ir_cast(type_basic(TY_UINT), left);
     }
     return ir_cast(type, ir_binary(op, left, right));

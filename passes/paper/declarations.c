@@ -102,6 +102,11 @@ static void declare_own(MsvlFunction *function, const Map *initial_of, Symbols f
         }
         PUSH(&scratch, *list, local);
     }
+    FOR_EACH (list, in_order) /* the flags join the ints */
+        if (type_base(list->items[0]->type)->kind == TY_INT) {
+            in_order.items[list_index] = LAST(in_order);
+            LAST(in_order) = list;
+        }
     FOR_EACH (list, in_order)
         FOR_EACH (local, *list)
             VLTr(function, (MsvlDeclarator){local, NULL}, start, local_index > 0, step);

@@ -51,19 +51,24 @@ static MsvlStmt *conditional(MsvlExpr *condition, MsvlStmts body, Place place)
     return stmt;
 }
 
+/* A guard over a lone `if` joins its condition. */
+static MsvlStmt *under_guard(MsvlExpr *guard, MsvlStmts guarded, Place place)
+{
+    MsvlStmt *only = guarded.count == 1 ? guarded.items[0] : NULL;
+    if (!only || only->kind != MS_IF || only->otherwise)
+        return conditional(guard, guarded, place);
+    only->value = both(guard, only->value);
+    return only;
+}
+
 static void emit_guarded(Activation *activation, unsigned jumps, MsvlStmts guarded, MsvlStmts *out)
 {
-    MsvlStmt *first = guarded.count ? guarded.items[0] : NULL;
-    if (!jumps || !first) {
+    if (jumps && guarded.count)
+        PUSH(&permanent, *out,
+             under_guard(has_not_jumped(activation, jumps), guarded, guarded.items[0]->origin));
+    else
         FOR_EACH (stmt, guarded)
             PUSH(&permanent, *out, stmt);
-    } else if (guarded.count == 1 && first->kind == MS_IF && !first->otherwise) {
-        first->value = both(has_not_jumped(activation, jumps), first->value);
-        PUSH(&permanent, *out, first);
-    } else {
-        PUSH(&permanent, *out,
-             conditional(has_not_jumped(activation, jumps), guarded, first->origin));
-    }
 }
 
 /* The guards stand side by side, each over the statements up to the next one that may jump. */
@@ -232,7 +237,9 @@ static Outcome translate_if(Activation *activation, const Stmt *stmt, MsvlStmts 
     MsvlStmts body = {0}, otherwise = {0};
     Outcome one = ChopTr(activation, stmt->body, &body);
     Outcome other = ChopTr(activation, stmt->otherwise, &otherwise);
-    MsvlStmt *result = conditional(ExTr_condition(stmt->value), body, stmt->place);
+    bool is_guard = stmt->is_guard && !otherwise.count;
+    MsvlStmt *result =
+        (is_guard ? under_guard : conditional)(ExTr_condition(stmt->value), body, stmt->place);
     if (otherwise.count)
         result->otherwise = msvl_sequence(otherwise, stmt->place);
     PUSH(&permanent, *out, result);
