@@ -109,9 +109,6 @@ static bool mixes_obscurely(Operator op, const MsvlExpr *operand)
 {
     if (operand->kind != MX_BINARY || operand->op == op)
         return false;
-    if (op == OP_BIT_OR && operand->op == OP_SHL && operand->left->kind == MX_CAST &&
-        operand->left->left->kind == MX_INTEGER && operand->right->kind == MX_INTEGER)
-        return false; /* the halves of a wide constant */
     bool is_bitwise = (op >= OP_BIT_OR && op <= OP_BIT_AND) || op == OP_SHL || op == OP_SHR;
     return is_bitwise || (op == OP_OR && operand->op == OP_AND) ||
            (operator_compares(op) && operator_compares(operand->op));

@@ -13,7 +13,7 @@ function widths(unsigned char a,unsigned char b,int i,unsigned int u,char c,floa
     u:=u-1;  //@ casts.c:7
     i:=(if (unsigned int)i<u then 1 else 0)+(if c='x' then 1 else 0);  //@ casts.c:8
     f:=f*(float)0.1;  //@ casts.c:9
-    RValue:=sum&((long)1<<32|0x23456789)  //@ casts.c:10
+    RValue:=sum&(((long)1<<32)|0x23456789)  //@ casts.c:10
   )
 }
 //@ end
