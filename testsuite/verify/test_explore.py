@@ -363,6 +363,15 @@ def test_a_thread_gives_way_only_where_it_must(tmp_path):
         "decided", "decided", "deadlock"]
 
 
+def test_threads_change_between_two_reads_of_one_expression(tmp_path):
+    program = translated(tmp_path, reads="""
+        #include <pthread.h>
+        int a, b, bad;
+        static void *set(void *unused) { a = 1; b = 1; return NULL; }
+        int main(void) { pthread_t t; pthread_create(&t, NULL, set, NULL); bad = a < b; }""")
+    assert report_of("explore", program, "-e", "alw(!bad)", "--schedules")["verdict"] == "violated"
+
+
 FILES = r"""
 #include <stdio.h>
 int pick(void), bad;
