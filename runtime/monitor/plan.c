@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* runtime/lib/monitor has a function c2m_own_NAME for each of these. */
+/* runtime/lib has a function c2m_own_NAME for each of these. */
 static const char for_signals[] = "sigaction signal __sysv_signal";
 static const char for_recycling[] = "free realloc reallocarray";
 static const char for_threads[] =
