@@ -3,6 +3,8 @@
 
 #include "source/diagnostic.h"
 
+#include <string.h>
+
 static const char *const program_flags[] = {
     "-fwrapv",
     "-fno-strict-aliasing",
@@ -30,6 +32,32 @@ Name routine_flags(const Routine *routine)
     const char *ieee = current_target->ieee_flags;
     return function && function->symbol->flags ? function->symbol->flags
                                                : intern_printf("-O2%s%s", *ieee ? " " : "", ieee);
+}
+
+static bool find_rounding(MsvlExpr *expr, void *found)
+{
+    *(bool *)found |=
+        expr->kind == MX_BINARY && type_is_real(expr->type) && expr->type->kind != TY_LDOUBLE;
+    return true;
+}
+
+void warn_of_excess_precision(const Program *program)
+{
+    if (!*current_target->ieee_flags)
+        return;
+    FOR_EACH (routine, program->routines) {
+        Name flags = routine_flags(routine);
+        bool rounds = false;
+        if (!strstr(flags, "-mfpmath=sse") && !strstr(flags, "-fexcess-precision=standard"))
+            msvl_walk(routine->function->body, &(MsvlVisitor){NULL, find_rounding, &rounds});
+        if (rounds) {
+            report_warning(routine->function->symbol->origin,
+                           "the x87 may round reals otherwise than in the native program, here and "
+                           "elsewhere; compile with -fexcess-precision=standard or '%s'",
+                           current_target->ieee_flags);
+            return;
+        }
+    }
 }
 
 /* A file must not make gcc load a plugin, or read or write a file of its choice. */

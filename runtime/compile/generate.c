@@ -273,6 +273,7 @@ CProgram compile_program(const CompileRequest *request)
     FOR_EACH (source, gen->hooks.sources)
         need_source(gen, source);
 
+    warn_of_excess_precision(program);
     CFile **file_of = NEW_ARRAY(&permanent, CFile *, program->routines.count);
     CFiles files = divide(gen, file_of);
     Buffer head = {0};

@@ -92,6 +92,7 @@ CFiles divide(Generator *gen, CFile **file_of);
 
 /* flags.c */
 Name routine_flags(const Routine *routine);
+void warn_of_excess_precision(const Program *program);
 Names compiler_flags(const Program *program, Name recorded, Name optimisation);
 
 /* native.c. `arguments` are C text, and a `value` or `result` argument is still a pointer. */

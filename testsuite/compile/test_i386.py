@@ -37,6 +37,14 @@ def test_same_as_native(flags, tmp_path):
     assert c2m("run", "a.m", "--", "word", status=7, cwd=tmp_path).stdout == native
 
 
+@pytest.mark.parametrize("flags, warns", [
+    ("-O0", True), ("-O2", True), ("-O2 -std=c11", False), ("-msse2 -mfpmath=sse", False)])
+def test_rounding_that_may_differ_gets_a_warning(flags, warns, tmp_path):
+    translate(write(tmp_path / "a.c", "double d = 1;\nint main(void) { return d / 3 > 1; }"),
+              tmp_path, "-m32", *flags.split())
+    assert ("a.c:2: warning: the x87" in c2m("run", tmp_path / "msvl").stderr) == warns
+
+
 def test_structs_by_value(tmp_path):
     source = TESTSUITE / "programs" / "aggregates.c"
     gcc("-m32", source, *own_flags(source), "-lm", "-o", "native", out="msvl", cwd=tmp_path)

@@ -6,8 +6,12 @@ import pytest
 
 from harness import TESTSUITE, c2m, gcc, mc_lint, own_flags, run, translate, write
 
-PROGRAMS = sorted(path for folder in ("xdc", "c", "mc")
-                  for path in TESTSUITE.glob(f"cases/{folder}/*.c"))
+# These exist to try what only marks can say.
+NOT_PLAIN = {"aggregates", "assembly", "corners", "initialisers", "native-features", "numbers",
+             "stack", "symbols"}
+PROGRAMS = sorted(path for folder in ("cases/xdc", "cases/c", "cases/mc", "programs")
+                  for path in TESTSUITE.glob(f"{folder}/*.c")
+                  if folder != "programs" or path.stem not in NOT_PLAIN)
 GOLDEN = sorted(TESTSUITE.glob("golden/*.m"))
 TEXT_OR_COMMENT = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|//[^\n]*|/\*.*?\*/""", re.S)
 
