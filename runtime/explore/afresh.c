@@ -76,6 +76,9 @@ static Pass explore_to_limit(Explorer *self, Exploration *exploration, Rank *bes
         run.has_timed_out |= has_more && runner_is_out_of_time(&self->runner);
         if (is_cut(&run) && has_more && run.verdict != VERDICT_VIOLATED)
             run.verdict = VERDICT_INCONCLUSIVE;
+        /* The program's handler may have run, so this is no run that the choices allow. */
+        if (run.was_interrupted && self->request)
+            run.verdict = VERDICT_INCONCLUSIVE;
 
         exploration_count(exploration, &run);
         Rank rank = rank_of(self, &run);

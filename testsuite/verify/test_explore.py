@@ -1,6 +1,7 @@
 """`c2m explore` and `c2m verify --replay`. docs/explore.md runs the examples of its own."""
 import json
 import os
+import select
 import signal
 import subprocess
 
@@ -210,6 +211,46 @@ def test_progress_shows_and_an_interrupt_gives_the_result_so_far(cases):
     while b"was followed to a depth of" not in screen:
         screen += os.read(ours, 100)
     os.close(ours), os.close(theirs)
+
+
+INTERRUPTED = r"""
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+int pick(void), bad, breaks;
+static void leave(int signal) { bad = breaks; exit(0); }
+int main(int argc, char **argv)
+{
+    breaks = *argv[1] == 'b';
+    if (*argv[1] != 's')
+        getuid();
+    signal(SIGINT, leave);
+    fgetc(fopen(argv[2], "r"));
+    bad = pick();
+}
+"""
+
+
+@pytest.mark.parametrize("case", ["states", "afresh", "breaks"])
+def test_a_run_that_handles_ctrl_c_decides_nothing(tmp_path, case):
+    """The command stands still until the program has ended, so it cannot kill it first."""
+    program, pipe = translated(tmp_path, interrupted=INTERRUPTED), tmp_path / "pipe"
+    os.mkfifo(pipe)
+    with subprocess.Popen([C2M, "explore", program, "--choose", "pick=0,1", "-e", "alw(!bad)", "--",
+                           case, pipe], stderr=subprocess.PIPE, text=True,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                          start_new_session=True) as command, open(pipe, "w") as writer:
+        command.send_signal(signal.SIGSTOP)
+        os.waitpid(command.pid, os.WUNTRACED)
+        os.killpg(command.pid, signal.SIGINT)
+        reader_gone = select.poll()
+        reader_gone.register(writer, select.POLLERR)
+        reader_gone.poll()
+        command.send_signal(signal.SIGCONT)
+        message = command.communicate()[1]
+    assert command.returncode == 3 and "the search was interrupted" in message, message
+    assert ("afresh" in message) == (case != "states")
 
 
 def test_a_failed_assertion_is_reported_or_set_aside(cases):
