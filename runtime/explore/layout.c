@@ -153,9 +153,15 @@ static void write_cell_limits(Buffer *out, const Footprint *footprint)
     buffer_puts(out, "},\n");
 }
 
-static bool find_arguments(MsvlExpr *expr, void *found)
+typedef struct Given {
+    bool arguments, environment;
+} Given;
+
+static bool find_given(MsvlExpr *expr, void *context)
 {
-    *(bool *)found |= expr->kind == MX_INTRINSIC && expr->intrinsic == RT_argv;
+    Given *reads = context;
+    reads->arguments |= expr->kind == MX_INTRINSIC && expr->intrinsic == RT_argv;
+    reads->environment |= expr->kind == MX_INTRINSIC && expr->intrinsic == RT_envp;
     return true;
 }
 
@@ -174,14 +180,15 @@ void write_search_plan(Buffer *out, Generator *gen, SuspendRequest request, bool
                 "*)&variable, size))\n"
                 "static void c2m_copy_globals(char *vector, int is_restoring)\n{\n");
     int64_t size = has_vector ? write_copies(out, gen, request) : 0;
-    bool reads_arguments = false, reads_errno = program_uses(footprint->sites, "__errno_location");
-    msvl_walk(request.program->file->body, &(MsvlVisitor){NULL, find_arguments, &reads_arguments});
+    Given reads = {.environment = program_uses(footprint->sites, "getenv")};
+    bool reads_errno = program_uses(footprint->sites, "__errno_location");
+    msvl_walk(request.program->file->body, &(MsvlVisitor){NULL, find_given, &reads});
     FOR_EACH (property, footprint->properties)
         reads_errno |= names_errno(property->declared.formula);
     buffer_printf(out,
                   "}\nconst c2m_SearchPlan c2m_search_plan = {c2m_copy_globals, %" PRId64
-                  ", %d, %d, %d,\n",
-                  size, footprint->slot_count, reads_errno, reads_arguments);
+                  ", %d, %d, %d, %d,\n",
+                  size, footprint->slot_count, reads_errno, reads.arguments, reads.environment);
     write_cell_limits(out, footprint);
     buffer_puts(out, "(const char *const[]){");
     FOR_EACH (line, request.alternatives->lines) {

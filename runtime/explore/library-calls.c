@@ -73,6 +73,15 @@ static const char *const writing[] = {
     "fprintf vfprintf __fprintf_chk fflush setbuf setvbuf setlinebuf",
     "fputs fputc putc fputs_unlocked putc_unlocked", "", "fwrite"};
 
+/* By the index of the format. What `printf` makes of one, no run can read. */
+static const char *const formatting[] = {"scanf", "sscanf vsscanf fscanf vfscanf sprintf vsprintf",
+                                         "snprintf vsnprintf", "__sprintf_chk", "__snprintf_chk"};
+
+/* Parts of the names of intrinsics and built-in functions that reach the processor's own state: its
+   clock, random numbers, rounding mode and special registers. */
+static const char *const processor_state[] = {"_rd",  "_wr",   "csr",    "_MM_SET_", "_MM_GET_",
+                                              "save", "rstor", "sbase_", "tile",     "xbegin"};
+
 static const char preparing[] =
     "fopen fclose fread fgets fgetc getc getchar ungetc scanf fscanf feof ferror fseek ftell "
     "rewind "
@@ -112,12 +121,21 @@ bool library_may_choose_line(const Symbol *function)
     return library_symbol_among(function, reading) || library_symbol_among(function, "getc");
 }
 
+static int index_among(const Symbol *function, const char *const *lists, int count)
+{
+    while (count-- && !library_symbol_among(function, lists[count]))
+        continue;
+    return count;
+}
+
 int library_stream_argument(const Symbol *function)
 {
-    for (int i = 0; i < COUNT_OF(writing); i++)
-        if (library_symbol_among(function, writing[i]))
-            return i;
-    return -1;
+    return index_among(function, writing, COUNT_OF(writing));
+}
+
+int library_format_argument(const Symbol *function)
+{
+    return index_among(function, formatting, COUNT_OF(formatting));
 }
 
 CallEffect library_effect(const Symbol *function, bool has_lines)
@@ -125,8 +143,12 @@ CallEffect library_effect(const Symbol *function, bool has_lines)
     Name name = function->c_name;
     if (function->assembly || !name)
         return EFFECT_UNKNOWN;
-    if (function->is_builtin) /* but for the clock and the random numbers of the processor */
-        return strstr(name, "_rd") ? EFFECT_UNKNOWN : EFFECT_NONE;
+    if (function->is_builtin) {
+        for (int i = 0; i < COUNT_OF(processor_state); i++)
+            if (strstr(name, processor_state[i]))
+                return EFFECT_UNKNOWN;
+        return EFFECT_NONE;
+    }
     size_t stem = strlen(name) - 1;
     if (is_among(name, pure) || is_among(name, mathematics) ||
         (stem && strchr("fl", name[stem]) && is_among(intern_bytes(name, stem), mathematics)) ||

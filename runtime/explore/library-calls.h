@@ -25,6 +25,7 @@ typedef enum CallEffect {
 
 CallEffect library_effect(const Symbol *function, bool has_lines);
 int library_stream_argument(const Symbol *function); /* for EFFECT_STREAM */
+int library_format_argument(const Symbol *function); /* for c2m_note_format; else -1 */
 
 /* The function of runtime/lib/explore that is called in its place, or NULL. */
 Name library_replacement(const Symbol *function, bool has_lines);

@@ -241,6 +241,10 @@ static void write_effect(Buffer *out, const CallSite *call)
         return;
     if (library_symbol_among(callee, "exit"))
         buffer_puts(out, "c2m_end_run();\n");
+    int format = library_format_argument(callee);
+    if (format >= 0 && format < call->arguments.count)
+        buffer_printf(out, "c2m_note_format(\"%s\", (const char *)%s);\n", callee->c_name,
+                      call->arguments.items[format]);
     CallEffect effect = effect_of(callee);
     if (effect == EFFECT_NONE)
         return;
@@ -391,7 +395,8 @@ static void write_tail(void *context, Buffer *out)
     buffer_puts(out, "int c2m_is_saveable(const void *function)\n{\nreturn 0");
     FOR_EACH (symbol, self.sites->table->globals)
         if (symbol->is_library && symbol_is_function(symbol) && is_addressed(self.sites, symbol) &&
-            effect_of(symbol) == EFFECT_NONE && !library_symbol_among(symbol, "exit"))
+            effect_of(symbol) == EFFECT_NONE && !library_symbol_among(symbol, "exit") &&
+            library_format_argument(symbol) < 0)
             buffer_printf(out, " || function == (void *)%s", c_variable(self.gen, symbol));
     buffer_puts(out, ";\n}\n");
 }

@@ -319,6 +319,21 @@ def test_each_way_to_read_lines(tmp_path):
     assert (found["b"]["verdict"], found["b"]["search"]["afresh"]) == ("holds", None)
 
 
+def test_scanf_gets_the_space_that_matters_to_it(tmp_path):
+    program = translated(tmp_path, space=r"""
+        #include <stdio.h>
+        int count, number;
+        char first, *run;
+        int main(void)
+        {
+            scanf("%1$c%*d%*c", &first);
+            scanf("%d%n%*c", &number, &count);
+            scanf("%m[ 1]", &run);
+        }""")
+    assert report_of("explore", program, "--input-lines", write(tmp_path / "lines", " 1"), "-e",
+                     "fin(first == 32 && count == 2 && run[0] == 32)")["verdict"] == "holds"
+
+
 THREADS = r"""
 #include <pthread.h>
 #include <unistd.h>
@@ -439,6 +454,36 @@ def test_what_lies_outside_the_program_is_never_guessed(tmp_path):
     assert "cannot follow" in c2m(*command, "--input-lines", job, "--", "/dev/stdin",
                                   status=2).stderr
     assert report_of(*command, "--", job, "remove")["reason"] == "not-repeatable"
+
+
+OUTSIDE = r"""
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <xmmintrin.h>
+int pick(void), bad;
+int main(int argc, char **argv, char **envp)
+{
+    char *p, text[99];
+#define CASE(name, first, change, is_unchanged) \
+    if (!strcmp(argv[1], #name)) { first; if (!pick()) change; else bad = is_unchanged; }
+    CASE(getenv, p = getenv("LIST"), strsep(&p, ":"), !!strchr(p, ':'))
+    CASE(envp, p = *envp, *envp = NULL, *envp == p)
+    CASE(argv, , argv[argc] = *argv, !argv[argc])
+    CASE(allocated, sscanf("a", "%1$ms", &p), *p = 'b', *p == 'a')
+    CASE(error, strtol("1", NULL, 99), strtod("1e999", NULL), (sprintf(text, "%m"), *text == 'I'))
+    CASE(rounding, , _mm_setcsr(0x5f80), _mm_getcsr() == 0x1f80)
+}
+"""
+
+
+def test_no_run_sees_what_another_has_changed(tmp_path):
+    command = ["explore", translated(tmp_path, outside=OUTSIDE), "-e", "alw(!bad)", "--choose",
+               "pick=0,1", "--"]
+    for case in ("getenv", "envp", "argv", "allocated", "error", "rounding"):
+        report = report_of(*command, case, env={"LIST": "a:b"})
+        assert values(report) == [1], case
+        assert (report["search"]["afresh"] is None) == (case in ("getenv", "envp", "argv"))
 
 
 def test_the_guide(tmp_path):

@@ -95,6 +95,19 @@ void c2m_note_output(const char *function, const void *stream)
         c2m_note_unsaved(function, true);
 }
 
+const char *c2m_conversion(const char *percent)
+{
+    return percent + 1 + strspn(percent + 1, "0123456789$*'-+#.hlLqjzt");
+}
+
+/* With `%m`, scanf allocates with the library's own malloc, and sprintf reads errno. */
+void c2m_note_format(const char *function, const char *format)
+{
+    for (; format && (format = strchr(format, '%')); format += 1 + (format[1] == '%'))
+        if (*c2m_conversion(format) == 'm')
+            c2m_note_unsaved(function, false);
+}
+
 ssize_t c2m_explored_write(int file, const void *bytes, size_t size)
 {
     if (file != STDOUT_FILENO && file != STDERR_FILENO)

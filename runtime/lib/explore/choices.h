@@ -25,7 +25,7 @@ typedef struct c2m_SearchPlan {
     void (*copy_globals)(char *vector, int is_restoring);
     unsigned long globals_size;
     unsigned slot_count;
-    int reads_errno, reads_arguments;
+    int reads_errno, reads_arguments, reads_environment;
     /* For each property and cell: the value from which all greater ones behave alike. */
     const __UINT64_TYPE__ *cell_limits;
     const char *const *lines; /* of --input-lines */
@@ -50,6 +50,7 @@ extern unsigned c2m_rounds_to_rest;
    to write to, it `may_prepare`: it does no harm before the first choice. */
 void c2m_note_unsaved(const char *function, int may_prepare);
 void c2m_note_output(const char *function, const void *stream);
+void c2m_note_format(const char *function, const char *format);
 
 /* For --schedules. The first two are for C2M_PAUSE: before an access to shared memory, and at the
    end of a loop's round. */

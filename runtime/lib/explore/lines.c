@@ -156,25 +156,20 @@ ssize_t c2m_explored_getline(char **line, size_t *size, FILE *file)
     return c2m_explored_getdelim(line, size, '\n', file);
 }
 
+/* Whether space at the start makes no difference. `%n` would count it. */
 static bool skips_space(const char *format)
 {
-    return isspace((unsigned char)*format) ||
-           (*format == '%' && !strchr("c[nC", format[1 + strspn(format + 1, "*0123456789hlLjzt")]));
-}
-
-static bool allocates(const char *format)
-{
-    for (; (format = strchr(format, '%')); format++)
-        if (format[1 + strspn(format + 1, "0123456789")] == 'm')
-            return true;
-    return false;
+    for (const char *at = format; (at = strchr(at, '%')); at++)
+        if (*c2m_conversion(at) == 'n')
+            return false;
+    if (*format != '%')
+        return isspace((unsigned char)*format);
+    return !strchr("c[Cm", *c2m_conversion(format));
 }
 
 /* It is tried on the lines so far, and again with one more if it has run out of them. */
 int c2m_explored_vfscanf(FILE *file, const char *format, va_list arguments)
 {
-    if (allocates(format))
-        c2m_note_unsaved("scanf", false);
     if (filled(file, "fscanf", 0, EOF) != stream)
         return vfscanf(file, format, arguments);
     for (;; add_line()) {

@@ -11,6 +11,9 @@
 
 enum { MOST_VECTOR_BYTES = 64 << 20, MOST_TRANSITIONS = 1 << 12 };
 
+/* choices.c: what follows the position, flags, width and length after a `%` of a format. */
+const char *c2m_conversion(const char *percent);
+
 /* sets.c: exact sets of keys, whose lengths are multiples of 4. */
 typedef uint32_t Id; /* of a member; 0 is none */
 typedef uint64_t Word __attribute__((aligned(4), may_alias));

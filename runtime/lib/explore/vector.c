@@ -9,8 +9,7 @@
 
 enum { PIECE = 64, LONGEST_KEY = 96, LEVELS = 8 };
 
-extern char **c2m_arguments;
-extern int c2m_argument_count;
+extern char **c2m_arguments, **c2m_environment;
 
 /* Each level is preceded by room for the vector's size. */
 typedef struct Tree {
@@ -21,8 +20,26 @@ typedef struct Tree {
 static Tree now, loaded;
 static char *rest;
 static Id loaded_rest;
-static Bytes argument_text;
 static int property;
+
+/* The arguments and the environment, to which a program may write too. */
+static Bytes *given, *given_end;
+
+static void add_given(void *start, size_t size)
+{
+    if (given_end > given && given_end[-1].start + given_end[-1].size == start)
+        given_end[-1].size += size;
+    else
+        *given_end++ = (Bytes){start, size};
+}
+
+static void add_words(char **words)
+{
+    size_t count = 0;
+    for (; words[count]; count++)
+        add_given(words[count], strlen(words[count]) + 1);
+    add_given((void *)words, (count + 1) * sizeof *words);
+}
 
 void c2m_vector_open(int followed)
 {
@@ -33,10 +50,11 @@ void c2m_vector_open(int followed)
         now.levels[i].start = (char *)c2m_map(size, false) + PIECE;
         loaded.levels[i].start = (char *)c2m_map(size, false) + PIECE;
     }
-    if (c2m_search_plan.reads_arguments) {
-        char *first = c2m_arguments[0], *last = c2m_arguments[c2m_argument_count - 1];
-        argument_text = (Bytes){first, last + strlen(last) - first};
-    }
+    given = given_end = c2m_map(MOST_VECTOR_BYTES, false);
+    if (c2m_search_plan.reads_arguments)
+        add_words(c2m_arguments);
+    if (c2m_search_plan.reads_environment)
+        add_words(c2m_environment);
 }
 
 static char *padded(const char *start, char *end)
@@ -65,10 +83,8 @@ static Id capture_rest(Context context)
     char *at = put_bytes(rest, &context, sizeof context);
     if (plan->reads_errno)
         at = put_bytes(at, &errno, sizeof errno);
-    if (plan->reads_arguments) {
-        at = put_bytes(at, c2m_arguments, c2m_argument_count * sizeof *c2m_arguments);
-        at = put_bytes(at, argument_text.start, argument_text.size);
-    }
+    for (const Bytes *part = given; part < given_end; part++)
+        at = put_bytes(at, part->start, part->size);
     if (plan->line_count)
         at = put_counted(at, c2m_lines_unread());
     at = c2m_save_monitor(property, at, plan->slot_count, plan->cell_limits + property * C2M_CELLS);
@@ -86,10 +102,8 @@ static void restore_rest(void)
     int error = 0;
     if (plan->reads_errno)
         at = get_bytes(at, &error, sizeof error);
-    if (plan->reads_arguments) {
-        at = get_bytes(at, c2m_arguments, c2m_argument_count * sizeof *c2m_arguments);
-        at = get_bytes(at, argument_text.start, argument_text.size);
-    }
+    for (const Bytes *part = given; part < given_end; part++)
+        at = get_bytes(at, part->start, part->size);
     if (plan->line_count) {
         Bytes unread;
         at = get_counted(at, &unread);
