@@ -79,16 +79,19 @@ static void add_setup(Definition *definition, MsvlStmt *stmt)
 /* The labels of assembly at file scope that other units can use. */
 static void define_labels(Scan *scan)
 {
-    Map is_label = {0};
+    Map is_label = {0}, is_weak = {0};
     AssemblyWords public = {0};
     FOR_EACH (definition, scan->unit->definitions) {
         const Assembly *assembly = definition->global.symbol->assembly;
         AssemblyWords words = assembly_words(assembly ? assembly->text : "");
-        FOR_EACH (word, words)
+        FOR_EACH (word, words) {
             if (word.role == WORD_DEFINED)
                 map_put(&permanent, &is_label, word.name, scan);
-            else if (word.role == WORD_GLOBAL || word.role == WORD_WEAK)
+            if (word.role == WORD_WEAK) /* which wins over .globl, in either order */
+                map_put(&permanent, &is_weak, word.name, scan);
+            if (word.role == WORD_GLOBAL || word.role == WORD_WEAK)
                 PUSH(&permanent, public, word);
+        }
     }
     FOR_EACH (word, public) {
         if (!map_get(&is_label, word.name))
@@ -96,7 +99,7 @@ static void define_labels(Scan *scan)
         map_put(&permanent, &is_label, word.name, NULL);
         Symbol *label = symbol_new(word.name, type_basic(TY_CHAR), LINK_EXTERNAL);
         label->is_provided = true;
-        label->is_weak = word.role == WORD_WEAK;
+        label->is_weak = map_get(&is_weak, word.name) != NULL;
         define(scan, (MsvlGlobal){.symbol = label}, NOWHERE);
     }
 }

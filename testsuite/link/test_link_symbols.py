@@ -66,6 +66,14 @@ def test_declarations_that_differ_from_their_definitions(tmp_path):
         'wide.high, narrow(199), old(1, "A")); }'})
 
 
+def test_a_label_that_is_both_global_and_weak_is_weak(tmp_path):
+    compile_all(tmp_path, {
+        "a.c": '__asm__(".globl f; .weak f; f: movl $1, %eax; ret");'
+        "int f(void); int main(void) { return f(); }",
+        "b.c": "int f(void) { return 5; }"})
+    run_msvl(tmp_path, "out/a.m", "out/b.m", status=5)
+
+
 def test_weak_common_alias_inline_and_asm_names(tmp_path):
     same_as_native(tmp_path, {
         "a.c": "int shared[1]; __attribute__((weak)) int hook(void) { return 1; }"
