@@ -36,16 +36,21 @@ static bool points_into(const Question *self, const MsvlExpr *expr)
         return lies_within(self, expr->left);
     if (expr->type && expr->type->kind == TY_ARRAY)
         return lies_within(self, expr);
+    const Symbol *callee = expr->kind == MX_CALL ? call_direct_callee(expr) : NULL;
+    if (callee && library_forgets_arguments(callee) &&
+        expr->type->kind == TY_POINTER) /* as strchr does */
+        FOR_EACH (argument, expr->arguments)
+            if (points_into(self, argument))
+                return true;
     return self->is_pointer && expr->kind == MX_NAME && expr->reference.symbol == self->variable;
 }
 
-static bool keeps_argument(const Question *self, const MsvlExpr *call, int index, bool is_dropped)
+static bool keeps_argument(const Question *self, const MsvlExpr *call, int index)
 {
     const Symbol *callee = call->kind == MX_CALL ? call_direct_callee(call) : NULL;
     const Global *global = callee ? map_get(&self->program->global_of, callee) : NULL;
     if (!global || !global->routine)
-        return !call->is_implied && (!callee || !library_forgets_arguments(callee) ||
-                                     (call->type->kind == TY_POINTER && !is_dropped));
+        return !call->is_implied && (!callee || !library_forgets_arguments(callee));
     Symbols parameters = global->routine->function->parameters;
     return index >= parameters.count || parameters.items[index]->is_addressed ||
            answer((Question){self->program, self->answers, parameters.items[index], true, false});
@@ -70,7 +75,7 @@ static void follow(Question *self, const MsvlExpr *expr, bool is_harmless)
         FOR_EACH (argument, expr->arguments)
             follow(self, argument,
                    kind == MX_CALL && points_into(self, argument) &&
-                       !keeps_argument(self, expr, argument_index, is_harmless));
+                       !keeps_argument(self, expr, argument_index));
 }
 
 static bool follow_expr(MsvlExpr *expr, void *question)

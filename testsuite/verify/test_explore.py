@@ -139,6 +139,18 @@ def test_dead_locals_do_not(cases):
     assert explore(cases, "dead()", "alw(!bad)")["states"] == 2
 
 
+def test_an_address_escapes_through_the_result_of_a_library_call(tmp_path):
+    """Only MSVL written by hand has the call inside the expression."""
+    program = write(tmp_path / "inner.m", """
+        char *p, bad<==0 and skip;
+        function f() { frame(text) and (
+            char text[2]<=="a" and skip;
+            p:=&(extern strchr(text,'a'))[0];
+            (*p:=0 or *p:=1); (skip or skip); bad:=*p) };
+        f()""")
+    assert report_of("explore", program, "-e", "alw(!bad)")["verdict"] == "violated"
+
+
 def test_a_proof_names_its_choices_and_shows_no_output(cases):
     report = explore(cases, "walk()", "alw(!bad)")
     assert "pick gives 0..2" in report["message"] and "states" in report["message"]
