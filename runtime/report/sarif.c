@@ -140,10 +140,15 @@ static json_t *result_of(const json_t *report, const json_t *verdict)
         relate(related, location(report, origin,
                                  intern_printf("the obligation '%s' arose here",
                                                text_at(origin, "formula"))));
-    FOR_EACH_ITEM (choice, GET(verdict, "choices"))
+    const json_t *loop = GET(verdict, "loop_from");
+    FOR_EACH_ITEM (choice, GET(verdict, "choices")) {
+        bool repeats =
+            json_is_integer(loop) && (json_int_t)choice_index >= json_integer_value(loop);
         relate(related, location(report, choice,
-                                 intern_printf("choice %zu takes branch %lld", choice_index + 1,
-                                               number_at(choice, "branch"))));
+                                 intern_printf("choice %zu%s: %s", choice_index + 1,
+                                               repeats ? ", which repeats for ever" : "",
+                                               text_at(choice, "text"))));
+    }
     json_object_update_new(
         object,
         json_pack("{s[o] so so s{sO*sO*}}", "stacks", stack_of(report, GET(verdict, "place")),

@@ -296,6 +296,14 @@ def test_a_replay_gives_every_report(cases, tmp_path):
     assert report_of("verify", cases, "-e", "alw(!bad)", "--replay", saved)["reason"] == "replay"
 
 
+def test_sarif_tells_what_was_chosen(cases, tmp_path):
+    report = explore(cases, "walk()", "alw(som(x == 0))", "--sarif", tmp_path / "s")
+    (result,) = json.loads((tmp_path / "s").read_text())["runs"][0]["results"]
+    first, *_, last = (each["message"]["text"] for each in result["relatedLocations"][1:])
+    assert first == f"choice 1: pick gives {values(report)[0]}"
+    assert last.endswith(f", which repeats for ever: pick gives {values(report)[-1]}")
+
+
 @pytest.mark.parametrize("options, complaint", [
     (["--choose", "pick=2..1"], "empty"), (["--choose", "pick"], "F=LO..HI"),
     (["--choose", "pick=1,4294967296"], "cannot hold"), (["--choose", "pik=1"], "no such function"),
