@@ -164,6 +164,11 @@ const char *library_attribute(const Symbol *function)
     return NULL;
 }
 
+bool library_never_returns(const Symbol *function)
+{
+    return library_attribute(function) && starts_with(library_attribute(function), "noreturn");
+}
+
 Name library_stand_in(const Symbol *function)
 {
     Name name = symbol_link_name(function);

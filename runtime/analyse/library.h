@@ -18,6 +18,7 @@ bool library_forbids_inlining(const Symbol *callee); /* of the function that cal
 
 /* The gcc attribute of a function that the program does not define, or NULL. */
 const char *library_attribute(const Symbol *function);
+bool library_never_returns(const Symbol *function);
 
 /* The function of runtime/lib/windows.c that stands in for this one, or NULL. */
 Name library_stand_in(const Symbol *function);

@@ -22,6 +22,7 @@ struct Routine {
     bool is_concurrent; /* may be called beside another statement */
     bool has_threads;   /* runs statements side by side itself */
     bool calls_setjmp;
+    bool never_returns;
     bool needs_own_code; /* it looks at its frame, or its assembly may define a label */
     int cleanups;        /* how many calls of c2m_cleanup_push it has */
 };
@@ -78,6 +79,9 @@ bool stmt_needs_threads(MsvlStmt *stmt, bool is_concurrent);
 bool stmt_may_take_no_step(MsvlStmt *stmt);
 bool stmt_may_end_open(MsvlStmt *stmt);     /* without saying that its interval ends */
 MsvlExprs stmt_targets_now(MsvlStmt *stmt); /* of a member of Step.now */
+
+/* noreturn.c */
+void find_noreturn_routines(const Program *program);
 
 /* reach.c. `variable` is NULL for what a pointer points to. */
 void reach_note_function(const MsvlFunction *function);

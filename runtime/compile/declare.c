@@ -330,6 +330,8 @@ static void put_function_attributes(Generator *gen, const Global *global)
         put(" __attribute__((always_inline))");
     else if (routine->needs_own_code)
         put(" __attribute__((noinline, noclone))");
+    if (routine->never_returns)
+        put(" __attribute__((noreturn))");
     if (routine->is_addressed && gen->sees_states && !symbol->section)
         put_attribute(gen, "section", "c2m_functions");
 }

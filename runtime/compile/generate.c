@@ -274,6 +274,7 @@ CProgram compile_program(const CompileRequest *request)
         need_source(gen, source);
 
     warn_of_excess_precision(program);
+    find_noreturn_routines(program);
     CFile **file_of = NEW_ARRAY(&permanent, CFile *, program->routines.count);
     CFiles files = divide(gen, file_of);
     Buffer head = {0};
