@@ -7,39 +7,50 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_BLOCKS = 1 << 10, MOST_BYTES = 16 << 20 };
+enum { MOST_BLOCKS = 1 << 10, MOST_BYTES = 16 << 20, BUCKETS = 16 * MOST_BLOCKS };
 
 void *c2m_recycled;
+
+typedef uint16_t Link; /* one more than an index; 0 is none */
 
 typedef struct Waiting {
     void *block;
     size_t size;
-    struct Waiting *next; /* in its bucket, which has the oldest last */
+    Link next; /* in its bucket, which has the oldest last */
 } Waiting;
 
-static Waiting waiting[MOST_BLOCKS], *buckets[4 * MOST_BLOCKS];
+static Waiting waiting[MOST_BLOCKS];
+static Link buckets[BUCKETS];
 static unsigned first, count;
 static size_t bytes;
 
-static Waiting **bucket_of(const void *block)
+/* Blocks now come back in bursts, after each of which the allocator would shrink the heap. */
+__attribute__((constructor)) static void keep_pages(void)
 {
-    return &buckets[((uintptr_t)block >> 4 ^ (uintptr_t)block >> 16) % (4 * MOST_BLOCKS)];
+    mallopt(M_TRIM_THRESHOLD, 4 * MOST_BYTES);
+    mallopt(M_MMAP_THRESHOLD, MOST_BYTES); /* the first call has stopped this one from adapting */
+}
+
+static Link *bucket_of(const void *block)
+{
+    return &buckets[((uintptr_t)block >> 4 ^ (uintptr_t)block >> 18) % BUCKETS];
 }
 
 int c2m_is_freed(const void *block)
 {
-    const Waiting *entry = *bucket_of(block);
-    while (entry && entry->block != block)
-        entry = entry->next;
-    return entry || (c2m_heap_has_freed && c2m_heap_has_freed(block));
+    Link link = *bucket_of(block);
+    while (link && waiting[link - 1].block != block)
+        link = waiting[link - 1].next;
+    return link || (c2m_heap_has_freed && c2m_heap_has_freed(block));
 }
 
 static void *recycle_oldest(void)
 {
-    Waiting *oldest = &waiting[first], **link = bucket_of(oldest->block);
-    while (*link != oldest)
-        link = &(*link)->next;
-    *link = NULL;
+    const Waiting *oldest = &waiting[first];
+    Link *link = bucket_of(oldest->block);
+    while (*link != first + 1)
+        link = &waiting[*link - 1].next;
+    *link = 0;
     c2m_recycled = oldest->block;
     bytes -= oldest->size;
     first = (first + 1) % MOST_BLOCKS;
@@ -72,9 +83,9 @@ void c2m_own_free(void *block)
     size_t size = malloc_usable_size(block);
     while (count == MOST_BLOCKS || (count && bytes + size > MOST_BYTES))
         free(recycle_oldest());
-    Waiting *entry = &waiting[(first + count++) % MOST_BLOCKS];
-    *entry = (Waiting){block, size, *bucket_of(block)};
-    *bucket_of(block) = entry;
+    unsigned last = (first + count++) % MOST_BLOCKS;
+    waiting[last] = (Waiting){block, size, *bucket_of(block)};
+    *bucket_of(block) = last + 1;
     bytes += size;
     if (has_claimed)
         c2m_lend_turn(false);
