@@ -27,6 +27,7 @@ typedef struct Hooks {
     /* Files of runtime/lib to compile and link with the program, such as "monitor.c". All of
        that folder's headers can be included, from these files and from hooks. */
     Names sources;
+    Names flags; /* for gcc, after all others */
 
     /* The program will be built again with other hooks in a few functions, so it is cut into small
    files, most of which the cache will then have. */

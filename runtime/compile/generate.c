@@ -312,6 +312,8 @@ CProgram compile_program(const CompileRequest *request)
     CProgram result = {program, .library_sources = gen->sources};
     FOR_EACH (file, files) {
         Names flags = compiler_flags(program, file->flags, request->optimisation);
+        FOR_EACH (flag, gen->hooks.flags)
+            PUSH(&permanent, flags, flag);
         PUSH(&permanent, result.files, ((CSource){assemble(gen, file, buffer_text(&head)), flags}));
     }
     buffer_release(&head);

@@ -178,13 +178,13 @@ static void write_return_event(Instrumenter *self, Opaque at)
 {
     PropertyMask properties = at.scope->returns.seen_by;
     if (self->is_by_hand) {
-        write_event(at.out, at.site, "c2m_count", properties, at.scope->returns, "C2M_OPEN");
+        write_event(at.out, at.site, "C2M_NOW", properties, at.scope->returns, "C2M_OPEN");
         return;
     }
     PropertyMask awaiting = properties & result_readers(self, at.call);
-    write_event(at.out, at.site, "c2m_count", properties & ~awaiting, at.scope->returns,
+    write_event(at.out, at.site, "C2M_NOW", properties & ~awaiting, at.scope->returns,
                 "C2M_COMPLETE");
-    write_event(at.out, at.site, "c2m_count", awaiting, at.scope->returns, "C2M_BEFORE_STORE");
+    write_event(at.out, at.site, "C2M_NOW", awaiting, at.scope->returns, "C2M_BEFORE_STORE");
     self->awaiting |= awaiting;
 }
 
@@ -227,7 +227,7 @@ static void write_opening(Instrumenter *self, Opaque at, const Symbol *target)
 {
     bool has_left = self->request.program->is_sequential &&
                     (generator_has_left_state(self->gen) || self->has_stepped);
-    const char *state = has_left ? "c2m_count - 1" : "c2m_count",
+    const char *state = has_left ? "C2M_NOW - 1" : "C2M_NOW",
                *timing = has_left ? "C2M_COMPLETE" : "C2M_OPEN";
     if (at.scope)
         open_opaque(at, state, timing);

@@ -175,9 +175,10 @@ static void write_head(void *context, Buffer *out, Generator *gen)
     Instrumenter *self = context;
     self->gen = gen;
     buffer_printf(out,
-                  "#define C2M_STEPPING %d\n#define C2M_THREADS %d\n#define C2M_REGISTERS "
-                  "%d\n#include \"monitor.h\"\n",
-                  self->is_stepping, self->has_threads, self->has_registers);
+                  "#define C2M_STEPPING %d\n#define C2M_CRASHING %d\n#define C2M_THREADS %d\n"
+                  "#define C2M_REGISTERS %d\n#define C2M_THUNKS %d\n#include \"monitor.h\"\n",
+                  self->is_stepping, self->footprint->crashing != 0, self->has_threads,
+                  self->has_registers, self->has_thunks);
     if (!self->request.program->is_sequential)
         buffer_puts(out, "static unsigned c2m_last;\n");
 }
@@ -290,9 +291,9 @@ static void write_entry_events(Instrumenter *self, Buffer *out, const Scope *sco
     const char *caller = caller_of(self, self->function);
     PropertyMask named = self->is_by_hand ? 0 : scope->calls.seen_by;
     self->awaiting = named & first_store_readers(self);
-    write_event(out, caller, "c2m_count", named & ~self->awaiting, scope->calls, "C2M_COMPLETE");
-    write_event(out, caller, "c2m_count", self->awaiting, scope->calls, "C2M_BEFORE_STORE");
-    write_event(out, caller, "c2m_count", scope->calls.seen_by & ~named, scope->calls, "C2M_OPEN");
+    write_event(out, caller, "C2M_NOW", named & ~self->awaiting, scope->calls, "C2M_COMPLETE");
+    write_event(out, caller, "C2M_NOW", self->awaiting, scope->calls, "C2M_BEFORE_STORE");
+    write_event(out, caller, "C2M_NOW", scope->calls.seen_by & ~named, scope->calls, "C2M_OPEN");
     if (scope_readers(scope) & ~scope->calls.seen_by)
         buffer_printf(out, "C2M_CHANGED(%s, " MASK ");\n", caller,
                       scope_readers(scope) & ~scope->calls.seen_by);
@@ -320,6 +321,7 @@ static void write_enter(void *context, Buffer *out, const MsvlFunction *function
     self->tracks_last =
         function ? function->symbol->c_name == intern("main") || (scope && scope->returns.seen_by)
                  : self->sites->file->kind == MSVL_FOREIGN;
+    buffer_puts(out, "C2M_DECLARE_STEPS;\n");
     if (!function || native_may_enter(self, function->symbol))
         buffer_puts(out, "C2M_ENTER;\n");
     if (self->tracks_last)
@@ -381,7 +383,7 @@ static void write_leave(void *context, Buffer *out, const MsvlFunction *function
             buffer_printf(out, "C2M_CHANGED(0, " MASK ");\n",
                           slot->readers.always & ~scope->returns.seen_by);
     }
-    write_event(out, last_site, "c2m_count", scope->returns.seen_by, scope->returns,
+    write_event(out, last_site, "C2M_NOW", scope->returns.seen_by, scope->returns,
                 self->is_by_hand ? "C2M_OPEN" : "C2M_COMPLETE");
 }
 
@@ -404,6 +406,7 @@ static void write_left(void *context, Buffer *out, const MsvlFunction *function)
     if (scope && scope_readers(scope))
         buffer_printf(out, "C2M_CHANGED(%s, " MASK ");\n", caller_of(self, function),
                       scope_readers(scope));
+    buffer_puts(out, "C2M_FLUSH_STEPS;\n");
     if (native_may_enter(self, function->symbol))
         buffer_puts(out, "C2M_LEAVE;\n");
 }
@@ -436,7 +439,7 @@ static void write_state(void *context, Buffer *out, const MsvlStmt *step)
     write_last(self, out, step);
     write_fault_site(self, out, step);
     if (!self->is_stepping || (step && opens_with_event(self, step)))
-        buffer_puts(out, "c2m_count++;"); /* the event will complete the state */
+        buffer_puts(out, "C2M_COUNT;"); /* the event will complete the state */
     else if (!step && self->tracks_last)
         buffer_printf(out, "C2M_STEP(%s);\n", last_site);
     else
@@ -493,7 +496,7 @@ Hooks instrument(MonitorRequest request)
                    .call = write_call,
                    .called = write_called,
                    .round = write_round};
-    choose_runtime(self, &hooks.sources);
+    choose_runtime(self, &hooks);
     find_pointed(self);
     return hooks;
 }

@@ -14,6 +14,7 @@ typedef struct Instrumenter {
     const Footprint *footprint;
     Generator *gen;
     bool is_by_hand, is_stepping, has_threads, has_registers; /* as in c2m_Plan */
+    bool has_thunks;
     Symbols pointed; /* native functions that matter, and that a pointer might reach */
 
     const MsvlFunction *function;
@@ -46,6 +47,6 @@ void find_pointed(Instrumenter *self);
 
 /* plan.c */
 void write_plan(void *context, Buffer *out);
-void choose_runtime(Instrumenter *self, Names *sources);
+void choose_runtime(Instrumenter *self, Hooks *hooks);
 
 #endif

@@ -45,8 +45,19 @@ static bool leaves_registers_free(const Instrumenter *self)
     return true;
 }
 
-void choose_runtime(Instrumenter *self, Names *sources)
+/* Such a function may have registers that the rest of its file, inlined into it, knows nothing of.
+ */
+static bool has_target_attribute(const Program *program)
 {
+    FOR_EACH (routine, program->routines)
+        if (routine->function && routine->function->symbol->target)
+            return true;
+    return false;
+}
+
+void choose_runtime(Instrumenter *self, Hooks *hooks)
+{
+    Names *sources = &hooks->sources;
     const Footprint *footprint = self->footprint;
     self->has_threads =
         footprint->locking || program_uses(self->sites, "pthread_create thrd_create");
@@ -55,6 +66,14 @@ void choose_runtime(Instrumenter *self, Names *sources)
     ADD_WORDS(sources, "automaton.c", "objects.c", "states.c", "life.c", "stack.c", "memory.c",
               "signals.c", self->request.legend ? "standalone.c" : "supervised.c");
     redirect(self, for_signals);
+    /* The hooks about double what gcc takes for the size of a small function. */
+    ADD_WORDS(&hooks->flags, "--param=max-inline-insns-auto=30");
+    self->has_thunks =
+        self->has_registers && !self->has_threads && !has_target_attribute(self->request.program);
+    if (self->has_thunks) {
+        ADD_WORDS(sources, "thunks.c");
+        ADD_WORDS(&hooks->flags, "-mno-red-zone");
+    }
     if (footprint->recycling) {
         ADD_WORDS(sources, "quarantine.c");
         redirect(self, for_recycling);

@@ -84,13 +84,20 @@ static inline const char *get_bytes(const char *at, void *to, size_t size)
 __attribute__((weak)) void c2m_deliver_to_fuzzer(void);
 __attribute__((weak)) void c2m_note_move(const Automaton *automaton, const Move *move);
 
-/* stack.c */
+/* stack.c. Calls is a backtrace that is not copied: its callers lie below `top`. */
+typedef struct Calls {
+    const uint32_t *top;
+    uint64_t state;
+    uint32_t site, depth, thread;
+} Calls;
+
 bool c2m_open_stack(size_t native_bytes); /* of this thread; 0 for the default size */
 void c2m_close_stack(void);
 unsigned *c2m_stack_base(bool is_for_handler); /* NULL if the thread has none */
 bool c2m_is_on_stack(const unsigned *top);
+Calls c2m_calls(const unsigned *top, unsigned site, uint64_t state);
 void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state);
-uint32_t c2m_intern_backtrace(const Backtrace *backtrace); /* all but its state and thread */
+uint32_t c2m_intern_calls(const Calls *calls); /* all but its state and thread */
 void c2m_recall_backtrace(Backtrace *into, uint32_t number);
 void c2m_on_own_stack(void (*function)(void *), void *argument);
 
@@ -98,11 +105,24 @@ void c2m_on_own_stack(void (*function)(void *), void *argument);
 __attribute__((weak)) void c2m_recycle_all(void);
 
 /* memory.c */
-void c2m_limit_marks(void);
+extern bool c2m_has_stale_marks;
+void c2m_drop_stale_marks(void);
+
+/* All that is known to be readable stays so while the heap ends above this address. */
+extern uintptr_t c2m_needed_break;
+extern void *__curbrk __attribute__((visibility("default")));
+
+static inline void allow_for_unmapping(void)
+{
+    if ((uintptr_t)__curbrk <= c2m_needed_break) {
+        c2m_needed_break = 0;
+        c2m_epoch++;
+    }
+}
 
 /* signals.c. A signal that arrives while the monitor is busy waits until it is done. */
-extern __thread volatile int c2m_busy;
-extern __thread volatile uint64_t c2m_deferred;
+extern __thread C2M_LOCAL_TLS volatile int c2m_busy;
+extern __thread C2M_LOCAL_TLS volatile uint64_t c2m_deferred;
 extern __thread volatile bool c2m_was_interrupted; /* by a handler that does not restart calls */
 extern bool c2m_has_handlers;
 void c2m_catch_signals(void);
@@ -130,6 +150,6 @@ __attribute__((weak)) void c2m_lend_turn(int will_block); /* NOLINT(readability-
 
 #pragma GCC visibility pop
 
-extern __thread int c2m_hidden; /* see ../run.h */
+extern __thread C2M_LOCAL_TLS int c2m_hidden; /* see ../run.h */
 
 #endif

@@ -8,31 +8,30 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 16 };
+enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 64 };
+enum { LONGEST_SCAN = 512 }; /* past it, reading the atoms again is quicker */
 
 unsigned char c2m_marks[C2M_MARKS];
 c2m_u64 c2m_epoch = 1;
+uintptr_t c2m_needed_break;
+bool c2m_has_stale_marks;
 
 static unsigned mark_count, needed_marks;
-static bool is_renewing;
 static c2m_Known pages[PAGES];
 
 extern char __data_start[], _end[];
-extern void *__curbrk, *__libc_stack_end;
+extern void *__libc_stack_end;
 static void *heap_start;
 
 /* Marks outlive the pointers that led to them. Reading all atoms again renews those that matter. */
-void c2m_limit_marks(void)
+void c2m_drop_stale_marks(void)
 {
-    if (is_renewing || mark_count <= 2 * needed_marks + MOST_NEW_MARKS)
-        return;
     memset(c2m_marks, 0, sizeof c2m_marks);
     mark_count = 0;
     c2m_epoch++;
-    is_renewing = true;
     c2m_renew_marks();
-    is_renewing = false;
     needed_marks = mark_count;
+    c2m_has_stale_marks = false;
 }
 
 static void mark(unsigned long address, unsigned long size)
@@ -43,11 +42,12 @@ static void mark(unsigned long address, unsigned long size)
         unsigned long gap = (long)(address - at) > 0 ? address - at : 0;
         *widths |= gap ? 0xff << (32 - __builtin_clz(gap)) : 0xff; /* the widths above the gap */
     }
+    c2m_has_stale_marks = mark_count > 2 * needed_marks + MOST_NEW_MARKS;
 }
 
 int c2m_any_marked(const void *start, unsigned long size)
 {
-    if (size > C2M_MARKS / 16)
+    if (size > LONGEST_SCAN)
         return 1;
     unsigned char any = 0;
     for (unsigned long done = 0; done < size; done += C2M_WIDEST_STORE)
@@ -64,8 +64,10 @@ static bool is_surely_mapped(const char *at)
 {
     const char *frame = __builtin_frame_address(0), *stack_end = __libc_stack_end;
     bool is_on_first_stack = frame < stack_end && stack_end - frame < NEAR_STACK_END;
-    return !c2m_plan.may_unmap && ((at >= (char *)heap_start && at < (char *)__curbrk) ||
-                                   (at >= __data_start && at < _end) ||
+    bool is_in_heap = at >= (char *)heap_start && at < (char *)__curbrk;
+    if (is_in_heap && (uintptr_t)at > c2m_needed_break)
+        c2m_needed_break = (uintptr_t)at;
+    return !c2m_plan.may_unmap && (is_in_heap || (at >= __data_start && at < _end) ||
                                    (is_on_first_stack && at >= frame && at < stack_end));
 }
 
@@ -82,8 +84,10 @@ static bool page_is_readable(unsigned long address)
     syscall(SYS_rt_sigprocmask, -1L, page * PAGE, 0L, sizeof(uint64_t));
     bool is_readable = errno == EINVAL;
     errno = saved;
-    if (is_readable)
+    if (is_readable) {
         *known = (c2m_Known){page, c2m_epoch};
+        c2m_needed_break = UINTPTR_MAX;
+    }
     return is_readable;
 }
 

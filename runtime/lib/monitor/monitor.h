@@ -10,8 +10,10 @@
    Before it includes this file, generated C defines these as 0 or 1:
 
        C2M_STEPPING   every step tests the alarm
+       C2M_CRASHING   a property sees the state in which the program crashes
        C2M_THREADS    threads take turns
-       C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers */
+       C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers
+       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
 
@@ -27,7 +29,7 @@ enum {
     C2M_CELLS = 32,
     C2M_RAISED = 16,
     C2M_HELD = 8,
-    C2M_MARKS = 1 << 13,
+    C2M_MARKS = 1 << 16, /* so that one instruction takes the remainder */
     C2M_WIDEST_STORE = 32,
     C2M_RECYCLING = 1, /* an event; 0 is none */
 };
@@ -190,22 +192,53 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 
 #define C2M_RARELY(condition) __builtin_expect(!!(condition), 0)
 
+/* Between two calls a function counts its steps in a local, most of which gcc folds away. */
+#if defined __OPTIMIZE__ && !C2M_STEPPING && !C2M_CRASHING
+#define C2M_DECLARE_STEPS c2m_u64 c2m_steps = 0
+#define C2M_COUNT c2m_steps++
+#define C2M_NOW (c2m_count + c2m_steps)
+#define C2M_SET_COUNT(count) (c2m_count = (count), c2m_steps = 0)
+#else
+#define C2M_DECLARE_STEPS
+#define C2M_COUNT c2m_count++
+#define C2M_NOW c2m_count
+#define C2M_SET_COUNT(count) (c2m_count = (count))
+#endif
+#define C2M_FLUSH_STEPS C2M_SET_COUNT(C2M_NOW)
+
 /* With threads, `c2m_top` in memory is another's when the call returns. */
 #define C2M_PAUSE(function, site)                                                                  \
     ({                                                                                             \
         unsigned *c2m_own = c2m_top;                                                               \
-        c2m_count = function(c2m_own, site, c2m_count);                                            \
+        C2M_SET_COUNT(function(c2m_own, site, C2M_NOW));                                           \
         c2m_top = c2m_own;                                                                         \
     })
-#define C2M_POLL(site)                                                                             \
-    (C2M_RARELY(c2m_count >= c2m_alarm) ? (void)C2M_PAUSE(c2m_wake, site) : (void)0)
 #define C2M_SPIN(site) (C2M_RARELY(!--c2m_spins) ? (void)C2M_PAUSE(c2m_spun, site) : (void)0)
 
-#if C2M_STEPPING
-#define C2M_STEP(site) (c2m_count++, C2M_POLL(site))
+/* Even a call that is rarely made costs its function a frame and most registers. So these two go
+   through thunks that keep the general registers. AVX-512 has more than can be named here. */
+#if C2M_THUNKS && defined __SSE2__ && !defined __AVX512F__ && !defined __APX_F__ &&                \
+    !defined _SOFT_FLOAT
+#define C2M_CLOBBERS                                                                               \
+    "memory", "cc", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8",        \
+        "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "st", "st(1)", "st(2)",      \
+        "st(3)", "st(4)", "st(5)", "st(6)", "st(7)"
+#define C2M_THUNK(function, site, properties)                                                      \
+    ({                                                                                             \
+        __asm__ volatile("call " #function "_thunk" ::"D"(c2m_top), "S"((unsigned)(site)),         \
+                         "d"(C2M_NOW), "c"((c2m_u64)(properties))                                  \
+                         : C2M_CLOBBERS);                                                          \
+    })
+#define C2M_WAKE(site) C2M_THUNK(c2m_wake, site, 0)
+#define C2M_CHANGED(site, properties) C2M_THUNK(c2m_changed, site, properties)
 #else
-#define C2M_STEP(site) c2m_count++
+#define C2M_WAKE(site) (void)C2M_PAUSE(c2m_wake, site)
+#define C2M_CHANGED(site, properties) c2m_changed(c2m_top, site, C2M_NOW, properties)
 #endif
+
+#define C2M_POLL(site)                                                                             \
+    (C2M_FLUSH_STEPS, C2M_RARELY(c2m_count >= c2m_alarm) ? C2M_WAKE(site) : (void)0)
+#define C2M_STEP(site) (C2M_COUNT, C2M_POLL(site))
 
 /* Leaves the site where the handler of a fault finds it. */
 #define C2M_AT(site)                                                                               \
@@ -214,22 +247,22 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         __asm__ volatile("" ::: "memory");                                                         \
     })
 
-#define C2M_PUSH(site) (*c2m_top++ = (site))
+#define C2M_PUSH(site) (C2M_FLUSH_STEPS, *c2m_top = (site), c2m_top++)
 #define C2M_POP (c2m_top--)
 #define C2M_CALLER_OR(site) (c2m_top[-1] ? 0 : (site))
 
 /* Around a call that may lead to native code, or to a function that native code can call. The low
    bit of the saved top tells such a function that the program itself is the caller. */
 #define C2M_SAVE(is_own)                                                                           \
-    (*(volatile c2m_u64 *)&c2m_saved_count = c2m_count,                                            \
+    (*(volatile c2m_u64 *)&c2m_saved_count = C2M_NOW,                                              \
      c2m_saved_top = (unsigned *)((char *)c2m_top + (is_own)))
-#define C2M_RESTORE (c2m_saved_top = 0, c2m_count = *(volatile c2m_u64 *)&c2m_saved_count)
+#define C2M_RESTORE (c2m_saved_top = 0, C2M_SET_COUNT(*(volatile c2m_u64 *)&c2m_saved_count))
 
 #define C2M_NATIVE(site, will_block)                                                               \
     (C2M_POLL(site), C2M_PUSH(site), C2M_SAVE(0), C2M_THREADS ? c2m_lend_turn(will_block) : (void)0)
 #define C2M_BACK(top) (C2M_THREADS ? (void)c2m_claim_turn() : (void)0, C2M_RESTORE, c2m_top = (top))
 #define C2M_MAY_HAVE_WRITTEN(site, may_unmap)                                                      \
-    (C2M_RARELY(c2m_exposed) ? c2m_native_returned(c2m_top, site, c2m_count, may_unmap) : (void)0)
+    (C2M_RARELY(c2m_exposed) ? c2m_native_returned(c2m_top, site, C2M_NOW, may_unmap) : (void)0)
 
 #define C2M_ENTER                                                                                  \
     const c2m_u64 c2m_outer_count = c2m_count;                                                     \
@@ -245,7 +278,6 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
-#define C2M_CHANGED(site, properties) c2m_changed(c2m_top, site, c2m_count, properties)
 #define C2M_IS_READ(address, size)                                                                 \
     C2M_RARELY(c2m_marks[(unsigned long)(address) % C2M_MARKS] & (size))
 #define C2M_COPY(to, from, count)                                                                  \

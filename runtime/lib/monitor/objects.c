@@ -14,10 +14,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { NODES = 1 << 18, MOST_CLASSES = 1 << 12, FIRST_CAPACITY = 1 << 10 };
-
-/* Chain 0 finds an instance by its binding, and chain 1 + v by what it gives variable v. */
-enum { CHAINS = 1 + C2M_VARIABLES };
+enum { NODES = 1 << 18, MOST_CLASSES = 1 << 12, FIRST_CAPACITY = 1 << 10, CACHE_LINE = 64 };
+enum { MOST_SHORTCUTS = 4, FEW_CLASSES = 16, EDGES = 13 }; /* a prime keeps single atoms apart */
 
 typedef uint32_t Index; /* into a Pool; 0 is none */
 
@@ -35,15 +33,15 @@ typedef struct Link {
     Index next, previous;
 } Link;
 
-/* What a shortcut needs comes first, in one line of the cache. */
-typedef struct __attribute__((aligned(64))) Instance {
+/* With one variable it has one link, and fills one line of the cache. */
+typedef struct Instance {
     Index group; /* 0 while the entry is spare */
     Index first, last;
-    uint32_t told; /* how many notes its story would have, if none were omitted */
+    uint32_t told : 31;      /* how many notes its story would have, if none were omitted */
+    uint32_t is_touched : 1; /* by the state at hand */
     Binding binding;
     uint64_t born; /* in which round */
-    Link links[CHAINS];
-    uint64_t touched; /* in which round, perhaps under an earlier binding */
+    Link links[]; /* chain 0 finds it by its binding, and chain 1 + v by what it gives variable v */
 } Instance;
 
 /* A node of the union-find forest whose roots are the classes. */
@@ -71,17 +69,29 @@ typedef struct Class {
     bool is_at_rest; /* it did not move on the last common letter alone */
 } Class;
 
+/* Where some atoms lead from a class, while the others are at rest. */
+typedef struct Edge {
+    uint64_t version;
+    Letter atoms;
+    const Move *move; /* of the first track */
+    uint32_t to;
+} Edge;
+
 struct Objects {
     const c2m_Property *property;
     Outcome *outcome;
     Automaton *automaton;
     Pool instances, groups, notes, touched;
-    Index *buckets, bucket_count, next_sweep, roots[5];
+    Index *buckets, bucket_count, next_sweep, last_taken, roots[5];
+    size_t instance_size;
+    int chain_count;
     uint64_t round;
     bool is_full;
     bool is_at_rest; /* no class moves on `common` */
     Letter common;
     uint32_t class_count, most_classes;
+    uint64_t version; /* of the classes and the open tracks */
+    Edge edges[FEW_CLASSES][EDGES];
     Class classes[MOST_CLASSES];
     struct {
         uint64_t round;
@@ -89,7 +99,7 @@ struct Objects {
     } by_states[2 * MOST_CLASSES];
 };
 
-#define INSTANCE(index) ((Instance *)self->instances.items + (index))
+#define INSTANCE(index) ((Instance *)((char *)self->instances.items + (index)*self->instance_size))
 #define GROUP(index) ((Group *)self->groups.items + (index))
 #define NOTE(index) ((Note *)self->notes.items + (index))
 #define TOUCHED(index) (((Index *)self->touched.items)[index])
@@ -204,11 +214,6 @@ static void drop_class(Objects *self, uint32_t index)
         states_of(self, index)[i] = states_of(self, last)[i];
 }
 
-static int chain_count(const Objects *self)
-{
-    return self->property->variable_count > 1 ? 1 + (int)self->property->variable_count : 1;
-}
-
 static inline Index *bucket_of(const Objects *self, const Binding *binding, int chain)
 {
     const uint64_t *values = binding->values;
@@ -222,10 +227,10 @@ static inline Index *bucket_of(const Objects *self, const Binding *binding, int 
     return &self->buckets[chain * (size_t)self->bucket_count + bucket];
 }
 
-static void link_instance(Objects *self, Index index)
+static inline void link_instance(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
-    for (int chain = 0; chain < chain_count(self); chain++) {
+    for (int chain = 0; chain < self->chain_count; chain++) {
         Index *first = bucket_of(self, &instance->binding, chain);
         instance->links[chain].previous = 0;
         instance->links[chain].next = *first;
@@ -239,10 +244,10 @@ static uint32_t story_length(const Instance *instance)
     return instance->told < LOG_EPISODES ? instance->told : LOG_EPISODES;
 }
 
-static void forget(Objects *self, Index index)
+static inline void forget(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
-    for (int chain = 0; chain < chain_count(self); chain++) {
+    for (int chain = 0; chain < self->chain_count; chain++) {
         Index next = instance->links[chain].next, previous = instance->links[chain].previous;
         *(previous ? &INSTANCE(previous)->links[chain].next
                    : bucket_of(self, &instance->binding, chain)) = next;
@@ -254,7 +259,8 @@ static void forget(Objects *self, Index index)
         self->notes.used -= story_length(instance);
     }
     leave_group(self, index);
-    pool_give(&self->instances, sizeof(Instance), index);
+    instance->group = 0;
+    self->instances.used--;
 }
 
 static inline bool are_the_same(const Binding *one, const Binding *other)
@@ -320,7 +326,7 @@ static void sweep(Objects *self)
     self->next_sweep = count;
     count *= 2;
     self->is_full |= self->instances.used >= MOST_OBJECTS;
-    size_t bytes = sizeof(Index) * chain_count(self);
+    size_t bytes = sizeof(Index) * self->chain_count;
     Index *buckets = count == self->bucket_count ? NULL : c2m_reserve(count * bytes);
     if (!buckets)
         return;
@@ -345,7 +351,7 @@ static void shorten_story(Objects *self, Instance *instance)
     pool_give(&self->notes, sizeof(Note), lost);
 }
 
-static void add_note(Objects *self, Index index, Note note)
+static inline void add_note(Objects *self, Index index, Note note)
 {
     Index added = pool_take(self, &self->notes, sizeof(Note));
     Instance *instance = INSTANCE(index);
@@ -355,20 +361,36 @@ static void add_note(Objects *self, Index index, Note note)
     *NOTE(added) = note;
     *(instance->last ? &NOTE(instance->last)->next : &instance->first) = added;
     instance->last = added;
-    instance->told += instance->told < UINT32_MAX;
+    instance->told += instance->told < INT32_MAX;
     if (instance->told > LOG_EPISODES)
         shorten_story(self, instance);
 }
 
-static Index add_instance(Objects *self, const Binding *binding, Index group)
+/* Next fit, which keeps the instances in the order of their birth. A pass through the pool starts
+   only when a third of it is spare. */
+static inline Index take_instance(Objects *self)
 {
-    Index index = pool_take(self, &self->instances, sizeof(Instance));
+    Pool *pool = &self->instances;
+    Index index = self->last_taken;
+    do {
+        if (++index < pool->count)
+            continue;
+        if (pool->used + 1 >= pool->count / 3 * 2)
+            return self->last_taken = pool_take(self, pool, self->instance_size);
+        index = 1;
+    } while (INSTANCE(index)->group);
+    pool->used++;
+    __builtin_prefetch(INSTANCE(index + 8), 1);
+    return self->last_taken = index;
+}
+
+static inline Index add_instance(Objects *self, const Binding *binding, Index group)
+{
+    Index index = take_instance(self);
     if (!index)
         return 0;
     Instance *instance = INSTANCE(index);
-    instance->first = instance->last = instance->told = 0;
-    instance->binding = *binding;
-    instance->born = self->round;
+    *instance = (Instance){.binding = *binding, .born = self->round};
     join_group(self, index, group);
     link_instance(self, index);
     return index;
@@ -385,9 +407,9 @@ static void touch(Objects *self, const Binding *binding)
         for (Index note = INSTANCE(parent)->first; note; note = NOTE(note)->next)
             add_note(self, index, *NOTE(note));
     }
-    if (INSTANCE(index)->touched == self->round)
+    if (INSTANCE(index)->is_touched)
         return;
-    INSTANCE(index)->touched = self->round;
+    INSTANCE(index)->is_touched = true;
     Index entry = pool_take(self, &self->touched, sizeof(Index));
     TOUCHED(entry) = index;
 }
@@ -592,7 +614,7 @@ static void merge_equal_classes(Objects *self)
 }
 
 /* `note` has the atoms and their effect. */
-static void tell(Objects *self, Index index, Note note, Observation observation)
+static inline void tell(Objects *self, Index index, Note note, Observation observation)
 {
     const c2m_Reading *reading = observation.reading;
     const Instance *instance = INSTANCE(index);
@@ -601,7 +623,7 @@ static void tell(Objects *self, Index index, Note note, Observation observation)
     note.event = reading->raised_count ? reading->raised[reading->raised_count - 1] : 0;
     if (!note.event && instance->last && NOTE(instance->last)->atoms == note.atoms)
         return;
-    note.backtrace = c2m_intern_backtrace(observation.at);
+    note.backtrace = c2m_intern_calls(observation.at);
     note.state = observation.at->state;
     note.thread = observation.at->thread;
     add_note(self, index, note);
@@ -686,47 +708,70 @@ static void sum_up(Objects *self, Effect *effect)
     certain &= accepted;
     outcome->accepted = (outcome->accepted & ~open) | accepted;
     outcome->decided |= certain;
+    self->version += certain != 0;
     effect->decision = certain & 1 ? DECIDED_HOLDS : UNDECIDED;
+}
+
+/* Finds the class to which the atoms lead from that one, if it exists. */
+static bool find_edge(Objects *self, uint32_t from, Letter atoms, Edge *edge)
+{
+    uint32_t tracks = self->property->track_count;
+    uint64_t open = (BIT(tracks) - 1) & ~self->outcome->decided, accepted = 0;
+    AutomatonState states[AUTOMATON_TRACKS];
+    const Move *first = NULL;
+    EACH_BIT (track, open) {
+        const Move *move = automaton_known_move(self->automaton, (int)(from * tracks + track),
+                                                self->common | atoms);
+        if (!move || move->decision)
+            return false;
+        first = track ? first : move;
+        states[track] = move->to;
+        accepted |= (uint64_t)move->accepts << track;
+    }
+    for (uint32_t to = 0; first && to < self->class_count; to++) {
+        bool is_it = (self->classes[to].accepted & open) == accepted;
+        EACH_BIT (track, open)
+            is_it &= states_of(self, to)[track] == states[track];
+        if (is_it) {
+            *edge = (Edge){self->version, atoms, first, to};
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Most states of a long run move one or two objects between classes that are at rest. Such a move
    is a shortcut: nothing else need step. */
 typedef struct Shortcut {
-    Binding binding;
+    uint64_t value;
+    Letter atoms;
     Index instance; /* 0 while the value is common */
     uint32_t from, to;
-    Letter atoms;
     const Move *move;
 } Shortcut;
 
-enum { MOST_SHORTCUTS = 4, FEW_CLASSES = 16 };
-
-/* Finds the class that the move leads to, if that exists. */
-static inline bool find_shortcut(const Objects *self, Shortcut *shortcut)
+/* A program mostly goes through its objects in order, one way or the other. */
+static inline void prefetch_around(const void *item, size_t distance)
 {
-    shortcut->instance = find(self, &shortcut->binding);
+    __builtin_prefetch((const void *)((uintptr_t)item - distance));
+    __builtin_prefetch((const void *)((uintptr_t)item + distance));
+}
+
+static inline bool find_shortcut(Objects *self, Shortcut *shortcut)
+{
+    const Binding binding = {{shortcut->value}, .bound = 1};
+    prefetch_around(bucket_of(self, &binding, 0), 2 * CACHE_LINE);
+    shortcut->instance = find(self, &binding);
+    prefetch_around(INSTANCE(shortcut->instance), 6 * CACHE_LINE);
+    prefetch_around(INSTANCE(shortcut->instance), 7 * CACHE_LINE);
     shortcut->from = class_of(self, shortcut->instance ? shortcut->instance : self->roots[0]);
-    uint32_t tracks = self->property->track_count;
-    uint64_t open = (BIT(tracks) - 1) & ~self->outcome->decided, accepted = 0;
-    AutomatonState states[AUTOMATON_TRACKS];
-    EACH_BIT (track, open) {
-        const Move *move =
-            automaton_known_move(self->automaton, (int)(shortcut->from * tracks + track),
-                                 self->common | shortcut->atoms);
-        if (!move || move->decision)
-            return false;
-        shortcut->move = track ? shortcut->move : move;
-        states[track] = move->to;
-        accepted |= (uint64_t)move->accepts << track;
-    }
-    for (shortcut->to = 0; shortcut->to < self->class_count; shortcut->to++) {
-        bool is_it = (self->classes[shortcut->to].accepted & open) == accepted;
-        EACH_BIT (track, open)
-            is_it &= states_of(self, shortcut->to)[track] == states[track];
-        if (is_it)
-            return open & 1;
-    }
-    return false;
+    Edge *edge = &self->edges[shortcut->from][shortcut->atoms % EDGES];
+    if ((edge->version != self->version || edge->atoms != shortcut->atoms) &&
+        !find_edge(self, shortcut->from, shortcut->atoms, edge))
+        return false;
+    shortcut->to = edge->to;
+    shortcut->move = edge->move;
+    return true;
 }
 
 /* Returns whether a class has lost its last member, or gained its first. */
@@ -742,7 +787,7 @@ static inline bool take_shortcut(Objects *self, const Shortcut *shortcut, Observ
         return !GROUP(from)->members;
     }
     if (!index) {
-        index = add_instance(self, &shortcut->binding, to);
+        index = add_instance(self, &(Binding){{shortcut->value}, .bound = 1}, to);
     } else if (from != to) {
         leave_group(self, index);
         join_group(self, index, to);
@@ -754,33 +799,36 @@ static inline bool take_shortcut(Objects *self, const Shortcut *shortcut, Observ
     return !GROUP(from)->members || GROUP(to)->members == 1;
 }
 
-static bool try_shortcuts(Objects *self, Observation observation)
+bool c2m_objects_shortcut(Objects *self, Observation observation)
 {
     const c2m_Reading *reading = observation.reading;
+    if (!self->is_at_rest || reading->letter != self->common)
+        return false;
     if (!reading->match_count)
         return true;
-    if (self->property->variable_count != 1 || self->class_count > FEW_CLASSES ||
+    if (self->property->variable_count != 1 || self->class_count > FEW_CLASSES || self->is_full ||
         reading->match_count > MOST_SHORTCUTS || self->instances.used >= self->next_sweep)
         return false;
     Shortcut shortcuts[MOST_SHORTCUTS], *end = shortcuts;
     for (unsigned i = 0; i < reading->match_count; i++) {
         const c2m_Match *match = &reading->matches[i];
         Shortcut *own = shortcuts;
-        while (own < end && own->binding.values[0] != match->values[0])
+        while (own < end && own->value != match->values[0])
             own++;
         if (own == end)
-            *end++ = (Shortcut){.binding = {{match->values[0]}, 1, 0}};
+            *end++ = (Shortcut){.value = match->values[0]};
         own->atoms |= BIT(match->atom);
     }
     for (Shortcut *each = shortcuts; each < end; each++)
         if (!find_shortcut(self, each))
             return false;
+    self->round++;
     bool has_changed_classes = false;
     for (const Shortcut *each = shortcuts; each < end; each++)
         has_changed_classes |= take_shortcut(self, each, observation);
     if (has_changed_classes)
         sum_up(self, &(Effect){0});
-    return true;
+    return !self->is_full; /* else the step will say so */
 }
 
 /* A few empty classes stay, as the targets of shortcuts. */
@@ -796,11 +844,10 @@ Effect c2m_objects_step(Objects *self, Observation observation)
 {
     Effect effect = {0};
     Letter common = observation.reading->letter;
+    if (c2m_objects_shortcut(self, observation))
+        return (Effect){.has_moved = observation.reading->match_count != 0, .is_at_rest = true};
     self->round++;
-    if (self->is_at_rest && common == self->common && try_shortcuts(self, observation))
-        return (Effect){.failure = self->is_full ? ENDING_TOO_MANY_OBJECTS : ENDING_NONE,
-                        .has_moved = observation.reading->match_count != 0,
-                        .is_at_rest = true};
+    self->version++;
     self->touched.count = 1;
     if (observation.reading->match_count && !split_off_matches(self, observation.reading))
         return (Effect){.failure = ENDING_TOO_MANY_OBJECTS};
@@ -825,8 +872,10 @@ Effect c2m_objects_step(Objects *self, Observation observation)
     effect.arising = self->classes[class_of(self, self->roots[0])].arising;
     if (self->class_count > 1)
         merge_equal_classes(self);
-    for (Index i = 1; i < self->touched.count; i++)
+    for (Index i = 1; i < self->touched.count; i++) {
+        INSTANCE(TOUCHED(i))->is_touched = false;
         forget_if_common(self, TOUCHED(i));
+    }
     sum_up(self, &effect);
     self->common = common;
     self->is_at_rest = true;
@@ -897,7 +946,7 @@ char *c2m_objects_save(Objects *self, char *at)
 static void forget_everything(Objects *self)
 {
     for (Index index = 1; index < self->instances.count; index++)
-        for (int chain = 0; INSTANCE(index)->group && chain < chain_count(self); chain++)
+        for (int chain = 0; INSTANCE(index)->group && chain < self->chain_count; chain++)
             *bucket_of(self, &INSTANCE(index)->binding, chain) = 0;
     Pool *pools[] = {&self->instances, &self->groups, &self->notes};
     for (size_t i = 0; i < sizeof pools / sizeof *pools; i++)
@@ -965,7 +1014,11 @@ Objects *c2m_objects_new(const c2m_Property *property, Outcome *outcome)
 {
     Objects *self = c2m_reserve(sizeof *self);
     void *memory = c2m_reserve(c2m_automaton_size(NODES));
-    if (!self || !memory || !pool_open(&self->instances, sizeof(Instance)) ||
+    if (!self || !memory)
+        return NULL;
+    self->chain_count = property->variable_count > 1 ? 1 + (int)property->variable_count : 1;
+    self->instance_size = sizeof(Instance) + self->chain_count * sizeof(Link);
+    if (!pool_open(&self->instances, self->instance_size) ||
         !pool_open(&self->groups, sizeof(Group)) || !pool_open(&self->notes, sizeof(Note)) ||
         !pool_open(&self->touched, sizeof(Index)))
         return NULL;

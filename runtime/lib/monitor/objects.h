@@ -12,7 +12,7 @@ typedef struct Objects Objects;
 /* One state of the run. */
 typedef struct Observation {
     const c2m_Reading *reading;
-    const Backtrace *at; /* for the stories of the objects that it names */
+    const Calls *at; /* for the stories of the objects that it names */
 } Observation;
 
 /* What a state has done to the property. */
@@ -29,6 +29,10 @@ Objects *c2m_objects_new(const c2m_Property *property, Outcome *outcome); /* NUL
 /* Keeps the outcome's `accepted` and `decided` up to date. With a decision it sets all of the
    outcome that tells why. */
 Effect c2m_objects_step(Objects *self, Observation observation);
+
+/* Takes the step if all that it does is to move a few objects between classes that are at rest.
+   Otherwise it returns false, and c2m_objects_step must follow. */
+bool c2m_objects_shortcut(Objects *self, Observation observation);
 
 /* The run has ended. If the property is false, puts the values for which it is in the outcome. */
 void c2m_objects_finish(Objects *self);

@@ -18,7 +18,7 @@ enum {
 };
 
 /* The program's calls, then those of signal handlers, then a native stack for fatal signals. */
-static __thread unsigned *base, *handler_base;
+static __thread C2M_LOCAL_TLS unsigned *base, *handler_base;
 static char *own_stack;
 
 static size_t mapped_bytes(size_t for_calls)
@@ -63,53 +63,64 @@ bool c2m_is_on_stack(const unsigned *top)
     return base && top >= base && top < handler_base + HANDLER_BYTES / sizeof *base;
 }
 
-void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state)
+Calls c2m_calls(const unsigned *top, unsigned site, uint64_t state)
 {
     uint32_t depth = c2m_is_on_stack(top) ? top - (top >= handler_base ? handler_base : base) : 0;
     if (!site && depth)
         site = *--top, depth--;
+    return (Calls){top, state, site, depth, c2m_thread_number};
+}
+
+void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state)
+{
+    Calls calls = c2m_calls(top, site, state);
     into->state = state;
-    into->site = site;
-    into->depth = depth;
-    into->thread = c2m_thread_number;
-    into->kept = depth < LOG_CALLERS ? depth : LOG_CALLERS;
-    if (depth)
-        memcpy(into->callers, top - into->kept, into->kept * sizeof *top);
+    into->site = calls.site;
+    into->depth = calls.depth;
+    into->thread = calls.thread;
+    into->kept = calls.depth < LOG_CALLERS ? calls.depth : LOG_CALLERS;
+    if (calls.depth) /* a fixed size is quicker, and the stack has room above its top */
+        memcpy(into->callers, calls.top - into->kept, sizeof into->callers);
 }
 
 /* A million objects come from a few thousand places, so they share their backtraces. */
 typedef struct Stored {
-    uint32_t site, kept, callers[STORED_CALLERS];
-    uint32_t is_cut, next;
+    uint32_t site, next;
+    uint32_t is_cut, kept, callers[STORED_CALLERS];
 } Stored;
 
 static Stored *stored;
 static uint32_t buckets[STORED_BUCKETS], stored_count = 1;
 
-uint32_t c2m_intern_backtrace(const Backtrace *backtrace)
+/* Inlined, so that the loops over a constant `kept` are unrolled. */
+__attribute__((always_inline)) static inline uint32_t intern(const Calls *calls, uint32_t kept)
 {
-    if (!stored && !(stored = c2m_reserve(MOST_STORED * sizeof *stored)))
-        return 0;
-
-    /* When the table is nearly full, the sites alone still fit. */
-    uint32_t most = stored_count < MOST_STORED / 4 * 3 ? STORED_CALLERS : 0;
-    uint32_t kept = backtrace->kept < most ? backtrace->kept : most,
-             is_cut = backtrace->depth > kept;
-    const uint32_t *callers = backtrace->callers + backtrace->kept - kept;
-    uint64_t hash = backtrace->site;
+    const uint32_t *callers = calls->top - kept, is_cut = calls->depth > kept;
+    uint32_t hash = calls->site;
+#pragma GCC unroll 12
     for (uint32_t i = 0; i < kept; i++)
-        hash += (uint64_t)callers[i] << i;
-    uint32_t *bucket = &buckets[(hash * 0x9e3779b97f4a7c15 >> 40) % STORED_BUCKETS];
+        hash = hash * 3 + callers[i];
+    uint32_t *bucket = &buckets[hash * 0x9e3779b1 / (UINT32_MAX / STORED_BUCKETS + 1)];
     for (uint32_t at = *bucket; at; at = stored[at].next)
-        if (stored[at].site == backtrace->site && stored[at].kept == kept &&
+        if (stored[at].site == calls->site && stored[at].kept == kept &&
             stored[at].is_cut == is_cut &&
             memcmp(stored[at].callers, callers, kept * sizeof *callers) == 0)
             return at;
     if (stored_count == MOST_STORED)
         return 0;
-    stored[stored_count] = (Stored){backtrace->site, kept, .is_cut = is_cut, .next = *bucket};
+    stored[stored_count] = (Stored){calls->site, *bucket, is_cut, .kept = kept};
     memcpy(stored[stored_count].callers, callers, kept * sizeof *callers);
     return *bucket = stored_count++;
+}
+
+uint32_t c2m_intern_calls(const Calls *calls)
+{
+    if (!stored && !(stored = c2m_reserve(MOST_STORED * sizeof *stored)))
+        return 0;
+    if (stored_count >= MOST_STORED / 4 * 3) /* the sites alone still fit */
+        return intern(calls, 0);
+    return calls->depth >= STORED_CALLERS ? intern(calls, STORED_CALLERS)
+                                          : intern(calls, calls->depth);
 }
 
 void c2m_recall_backtrace(Backtrace *into, uint32_t number)

@@ -16,9 +16,11 @@ typedef struct Monitor {
     const c2m_Property *property;
     Outcome *outcome;
     Objects *objects;
+    uint64_t bit;   /* in a mask of properties */
     uint64_t fed;   /* one more than the last state that the automaton has seen */
     uint64_t state; /* that is pending */
     Letter fed_letter;
+    bool is_only_letters; /* no cell or match can change while the letter stays */
     bool is_pending;
     bool is_restless;  /* the next state counts even if nothing changes */
     bool is_at_rest;   /* as in Effect */
@@ -56,21 +58,28 @@ static inline void log_change(Outcome *outcome, Change change)
     *entry = change;
 }
 
-static inline void log_operands(Monitor *self, Point point, uint64_t state)
+static inline uint64_t changed_operands(const Monitor *self)
 {
     const c2m_Reading *now = &self->reading;
-    EACH_BIT (operand, now->known | self->known) {
-        bool has_value = now->known >> operand & 1;
-        uint64_t value = has_value ? now->values[operand] : 0;
-        if (has_value == (self->known >> operand & 1) && value == self->values[operand])
-            continue;
-        if (!point.site && point.top > c2m_stack_base(false))
-            point.site = point.top[-1];
-        log_change(self->outcome,
-                   (Change){state, value, point.site, C2M_ATOMS + operand, has_value, true});
-        self->values[operand] = value;
-    }
+    uint64_t changed = now->known ^ self->known;
+    EACH_BIT (operand, now->known)
+        if (now->values[operand] != self->values[operand])
+            changed |= BIT(operand);
+    return changed;
+}
+
+static void log_operands(Monitor *self, uint64_t changed, Point point, uint64_t state)
+{
+    const c2m_Reading *now = &self->reading;
+    if (!point.site && point.top > c2m_stack_base(false))
+        point.site = point.top[-1];
     self->known = now->known;
+    EACH_BIT (operand, changed) {
+        bool has_value = now->known >> operand & 1;
+        self->values[operand] = has_value ? now->values[operand] : 0;
+        log_change(self->outcome, (Change){state, self->values[operand], point.site,
+                                           C2M_ATOMS + operand, has_value, true});
+    }
 }
 
 /* The step behind the changes of these atoms, or NULL. A call or return follows the store of its
@@ -113,7 +122,7 @@ __attribute__((noinline)) static void decide(Monitor *self, Decision decision, L
     outcome->decided_in = self->state;
     outcome->decision = decision;
     if (decision == DECIDED_FAILS)
-        c2m_followed &= ~BIT(self - monitors);
+        c2m_followed &= ~self->bit;
     c2m_note_decision((int)(self - monitors));
 }
 
@@ -149,8 +158,12 @@ static void feed(Monitor *self, Point step)
     if (note_letter)
         note_letter(reading);
     Backtrace room;
-    const Backtrace *at = reading->match_count ? place_state(self, UINT64_MAX, step, &room) : NULL;
-    Effect effect = c2m_objects_step(self->objects, (Observation){reading, at});
+    Calls calls = {0};
+    if (reading->match_count) {
+        const Backtrace *at = place_state(self, UINT64_MAX, step, &room);
+        calls = (Calls){at->callers + at->kept, at->state, at->site, at->depth, at->thread};
+    }
+    Effect effect = c2m_objects_step(self->objects, (Observation){reading, &calls});
     Letter risen = changed & reading->letter;
     EACH_BIT (obligation, effect.arising)
         self->outcome->origins[obligation] =
@@ -165,7 +178,7 @@ static void feed(Monitor *self, Point step)
     else if (effect.decision)
         decide(self, effect.decision, changed, step);
     if (self->outcome->decided == BIT(property->track_count) - 1)
-        c2m_followed &= ~BIT(self - monitors);
+        c2m_followed &= ~self->bit;
     bool has_new_cells = keep_cells(self);
     self->is_restless = property->is_timed &&
                         (effect.has_moved || has_new_cells || reading->raised_count || note_letter);
@@ -177,7 +190,7 @@ static void feed(Monitor *self, Point step)
 
 static inline bool is_followed(const Monitor *self)
 {
-    return c2m_followed >> (self - monitors) & 1;
+    return c2m_followed & self->bit;
 }
 
 static inline void make_pending(Monitor *self, uint64_t state)
@@ -200,15 +213,9 @@ static bool keep_matches(Monitor *self)
     return true;
 }
 
-/* Reads the atoms as they are now. If they have changed, the state is pending. */
-static inline void read_atoms(Monitor *self, Point point, uint64_t state)
+static void note_changes(Monitor *self, Letter changed, Point point, uint64_t state)
 {
-    c2m_Reading *reading = &self->reading;
     const c2m_Property *property = self->property;
-    Letter before = reading->letter;
-    property->read(reading);
-    log_operands(self, point, state);
-    Letter changed = reading->letter ^ before;
     if (property->variable_count && !property->is_all_events && keep_matches(self))
         changed = UINT64_MAX;
     if (changed & ~property->event_atoms) {
@@ -219,6 +226,20 @@ static inline void read_atoms(Monitor *self, Point point, uint64_t state)
     }
     if (changed || (property->cell_count && !self->is_pending))
         make_pending(self, state);
+}
+
+/* Reads the atoms as they are now. If they have changed, the state is pending. */
+__attribute__((always_inline)) static inline void read_atoms(Monitor *self, Point point,
+                                                             uint64_t state)
+{
+    c2m_Reading *reading = &self->reading;
+    Letter before = reading->letter;
+    self->property->read(reading);
+    uint64_t operands = changed_operands(self);
+    if (operands)
+        log_operands(self, operands, point, state);
+    if (reading->letter != before || !self->is_only_letters)
+        note_changes(self, reading->letter ^ before, point, state);
 }
 
 /* An event is over in the next state, which is pending until it is known to be one of its own. */
@@ -239,12 +260,21 @@ static void complete_event(Monitor *self, Point point)
     make_pending(self, self->fed);
 }
 
-/* A call or return that makes no atom true, where that changes nothing. */
-static inline bool is_idle_event(const Monitor *self)
+/* Completes a call or return that at most moves some objects, while nothing else is under way. */
+static inline bool take_quiet_event(Monitor *self, Point point, uint64_t state)
 {
-    return self->property->is_all_events && self->is_at_rest && !self->is_pending &&
-           !self->fed_letter && !self->reading.letter && !self->reading.match_count &&
-           !self->property->cell_count;
+    c2m_Reading *reading = &self->reading;
+    if (!self->property->is_all_events || self->property->cell_count || !self->is_at_rest ||
+        self->is_pending || self->fed_letter || reading->letter)
+        return false;
+    if (reading->match_count) {
+        Calls calls = c2m_calls(point.top, point.site, state);
+        if (!c2m_objects_shortcut(self->objects, (Observation){reading, &calls}))
+            return false;
+    }
+    reading->raised_count = reading->match_count = 0;
+    self->fed = state + 1;
+    return true;
 }
 
 /* Completes the states below that number. Returns whether the property is still followed. */
@@ -259,7 +289,7 @@ static inline bool open_call(void)
 {
     if (c2m_hidden || c2m_busy || !monitors)
         return false;
-    (void)((volatile char *)__builtin_frame_address(0))[-3072]; /* a full stack faults here */
+    (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
     enter_monitor();
     notice_fork();
     return true;
@@ -267,7 +297,8 @@ static inline bool open_call(void)
 
 static inline void close_call(void)
 {
-    c2m_limit_marks();
+    if (c2m_has_stale_marks)
+        c2m_drop_stale_marks();
     leave_monitor();
 }
 
@@ -289,7 +320,8 @@ void c2m_changed(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties
 
 void c2m_native_returned(unsigned *top, unsigned site, c2m_u64 state, int may_unmap)
 {
-    c2m_epoch += may_unmap;
+    if (may_unmap)
+        allow_for_unmapping();
     c2m_changed(top, site, state, c2m_exposed);
 }
 
@@ -299,7 +331,8 @@ void c2m_event(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties, 
     if (!(properties & c2m_followed) || !open_call())
         return;
     state += c2m_skew;
-    c2m_epoch += !c2m_exposed; /* else each return from native code has seen to it */
+    if (!c2m_exposed) /* else each return from native code has seen to it */
+        allow_for_unmapping();
     EACH_BIT (index, properties & c2m_followed) {
         Monitor *self = &monitors[index];
         c2m_Reading *reading = &self->reading;
@@ -310,11 +343,8 @@ void c2m_event(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties, 
             continue;
         reading->raised[reading->raised_count++] = event;
         read_atoms(self, (Point){top, site}, state);
-        if (timing == C2M_COMPLETE && is_idle_event(self)) {
-            reading->raised_count = 0;
-            self->fed = state + 1;
+        if (timing == C2M_COMPLETE && take_quiet_event(self, (Point){top, site}, state))
             continue;
-        }
         c2m_backtrace(&self->at_event, top, site, state);
         if (timing == C2M_COMPLETE)
             self->state = state; /* with no need of the alarm */
@@ -543,6 +573,9 @@ bool c2m_start_monitors(void)
         Monitor *self = &monitors[index];
         self->property = &c2m_plan.properties[index];
         self->outcome = &c2m_outcomes[index];
+        self->bit = BIT(index);
+        self->is_only_letters = !self->property->cell_count &&
+                                (!self->property->variable_count || self->property->is_all_events);
         if (!(self->objects = c2m_objects_new(self->property, self->outcome)))
             return false;
         read_atoms(self, (Point){0}, 0);

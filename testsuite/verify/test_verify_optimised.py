@@ -1,0 +1,103 @@
+"""What makes a monitored program fast changes neither what it computes nor what a property sees."""
+import pytest
+
+from harness import c2m, gcc, run, write
+from verifying import line_of, translated, verify
+
+# A leaf function with values in all kinds of register, and an array in the red zone.
+REGISTERS = r"""
+#include <stdio.h>
+long level, *watched = &level;
+ATTRIBUTES __attribute__((noinline)) double mix(long *to, int rounds)
+{
+    unsigned long a = 1, b = 2, c = 3, d = 4, e = 5, f = 6, g = 7, h = 8, table[8] = {0};
+    double x = 0.5, y = 1.5;
+    long double z = 2.5;
+    for (int i = 0; i < rounds; i++) {
+        a += h, b ^= a, c += b, d ^= c, e += d, f ^= e, g += f, h ^= g >> 3;
+        x += y / 3, y -= x / 5, z += x / 7;
+        *to = i % 100; /* seen */
+        table[a % 8] += c;
+    }
+    return (a + b + c + d + e + f + g + h + table[h % 8]) % 1000 + x + y + z;
+}
+int main(int argc, char **argv)
+{
+    printf("%.9f\n", mix(watched, 999 + argc));
+}
+"""
+
+
+@pytest.mark.parametrize("flags, attributes", [
+    ([], ""), (["-masm=intel"], ""), ([], '__attribute__((target("sse4.2")))')])
+def test_the_monitor_leaves_the_registers_alone(tmp_path, flags, attributes):
+    source = write(tmp_path / "mix.c", REGISTERS.replace("ATTRIBUTES", attributes))
+    gcc("-O2", *flags, source, "-o", "native", out="msvl", cwd=tmp_path)
+    report = verify(tmp_path / "msvl", "alw(*watched * 0.5 > 25.0 -> som(*watched == 99))")
+    assert report["verdict"] == "holds"
+    assert report["stdout"] == run(tmp_path / "native").stdout
+
+
+def test_states_have_the_same_numbers_at_every_level(tmp_path):
+    source = REGISTERS.replace("ATTRIBUTES", "")
+    program = translated(tmp_path, mix=source)
+    for level in ("-O0", "-O2"):
+        report = verify(program, "alw(*watched < 77)", level)
+        assert report["step"]["line"] == line_of(source, "seen")
+    for formula in ("alw(*watched < 77)", "alw(*watched < 100)"):
+        plain, optimised = (verify(program, formula, level) for level in ("-O0", "-O2"))
+        assert plain == optimised
+
+
+SHRINKING = r"""
+#include <malloc.h>
+#include <stdlib.h>
+int *last;
+int main(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 1 << 24);
+    int *small = malloc(4), *large = malloc(1 << 22);
+    last = large + (1 << 20) - 1;
+    *last = 6;
+    free(small);
+    free(large); /* shrinks */
+}
+"""
+
+
+def test_a_pointer_past_the_end_of_a_heap_that_has_shrunk_has_no_value(tmp_path):
+    report = verify(translated(tmp_path, heap=SHRINKING), "alw(*last == 6 -> alw(alive(*last)))")
+    assert report["step"]["line"] == line_of(SHRINKING, "shrinks")
+
+
+FAILING = r"""
+#include <setjmp.h>
+#include <stdio.h>
+#include <stdlib.h>
+static jmp_buf retry;
+int answer(void) { abort(); }
+static void fail(int code) { if (code > 2) exit(code); else longjmp(retry, code); }
+static void check(int code) { if (code) fail(code); }
+static void insist(int code) { check(0); fail(code); }
+static void recover(void) { if (setjmp(retry)) return; fail(1); }
+static void ask(void) { answer(); }
+int main(int argc, char **argv)
+{
+    if (argc > 1)
+        ask();
+    recover();
+    check(0);
+    puts("recovered");
+    insist(3);
+}
+"""
+
+
+def test_only_what_never_returns_is_compiled_so(tmp_path):
+    program = translated(tmp_path, "-O2", failing=FAILING)
+    done = c2m("run", program, status=3, env={"C2M_SHOW_C": str(tmp_path)})
+    assert done.stdout == "recovered\n"
+    marked = {line.split("msvl_")[1].split()[0]
+              for line in (tmp_path / "program0.c").read_text().splitlines() if "noreturn" in line}
+    assert marked - {"abort", "exit", "longjmp"} == {"answer", "ask", "fail", "insist", "main"}
+    c2m("explore", program, "--choose", "answer=0..1", "-e", "som(calls(insist))", "--", "ask")
