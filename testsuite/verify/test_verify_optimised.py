@@ -101,3 +101,21 @@ def test_only_what_never_returns_is_compiled_so(tmp_path):
               for line in (tmp_path / "program0.c").read_text().splitlines() if "noreturn" in line}
     assert marked - {"abort", "exit", "longjmp"} == {"answer", "ask", "fail", "insist", "main"}
     c2m("explore", program, "--choose", "answer=0..1", "-e", "som(calls(insist))", "--", "ask")
+
+
+CRASHING = r"""
+int level, *nowhere;
+int main(void)
+{
+    level = 1;
+    level = 2;
+    return *nowhere;
+}
+"""
+
+
+def test_the_report_of_a_crash_has_the_last_stores(tmp_path):
+    report = verify(translated(tmp_path, "-O2", crash=CRASHING), "alw(level < 3)")
+    assert report["reason"] == "signal"
+    assert [change["value"] for change in report["changes"] if change["name"] == "level"] == [
+        "0", "1", "2"]

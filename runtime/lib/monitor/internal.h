@@ -56,6 +56,7 @@ extern uint64_t c2m_skew; /* the steps of signal handlers, which the interrupted
 bool c2m_start_monitors(void);
 void c2m_complete_states(unsigned *top, unsigned site, uint64_t states); /* all below that number */
 void c2m_see_last_state(const Backtrace *at, bool has_crashed);
+extern uint64_t c2m_states_logged; /* up to the last change of an operand */
 uint64_t c2m_states_seen(void);
 void c2m_set_alarm(uint64_t count);
 void c2m_renew_marks(void);

@@ -156,7 +156,8 @@ void c2m_end_by_signal(int signal, unsigned *top, uint64_t count, bool is_crash)
         return;
     c2m_result.signal = signal;
     uint64_t states = count + c2m_skew, seen = c2m_states_seen();
-    states = states > seen ? states : seen;
+    seen = seen > c2m_states_logged ? seen : c2m_states_logged;
+    states = states > seen ? states : seen; /* the count lacks the steps since the last call */
     Backtrace at;
     c2m_backtrace(&at, top, 0, states - (states > 0));
     c2m_complete_states(top, 0, states);

@@ -44,7 +44,7 @@ typedef struct Point {
 } Point;
 
 c2m_u64 c2m_alarm, c2m_exposed;
-uint64_t c2m_skew, c2m_turn_ends = UINT64_MAX;
+uint64_t c2m_skew, c2m_states_logged, c2m_turn_ends = UINT64_MAX;
 
 static Monitor *monitors;
 static bool is_pinned;
@@ -74,6 +74,7 @@ static void log_operands(Monitor *self, uint64_t changed, Point point, uint64_t 
     if (!point.site && point.top > c2m_stack_base(false))
         point.site = point.top[-1];
     self->known = now->known;
+    c2m_states_logged = state + 1;
     EACH_BIT (operand, changed) {
         bool has_value = now->known >> operand & 1;
         self->values[operand] = has_value ? now->values[operand] : 0;
@@ -560,6 +561,7 @@ void c2m_load_monitor(int property, const char *at, unsigned slots)
     outcome->decision = UNDECIDED;
     outcome->is_whole = false;
     outcome->episode_count = 0;
+    c2m_states_logged = 0;
     c2m_epoch++;
     c2m_renew_marks();
     c2m_set_alarm(c2m_saved_count);
