@@ -4,11 +4,12 @@ import pytest
 from harness import c2m, gcc, run, write
 from verifying import line_of, translated, verify
 
-# A leaf function with values in all kinds of register, and an array in the red zone.
+# A leaf function with values in all kinds of register, and an array in the red zone. It is called
+# twice, or gcc would inline it.
 REGISTERS = r"""
 #include <stdio.h>
 long level, *watched = &level;
-ATTRIBUTES __attribute__((noinline)) double mix(long *to, int rounds)
+ATTRIBUTES double mix(long *to, int rounds)
 {
     unsigned long a = 1, b = 2, c = 3, d = 4, e = 5, f = 6, g = 7, h = 8, table[8] = {0};
     double x = 0.5, y = 1.5;
@@ -24,6 +25,7 @@ ATTRIBUTES __attribute__((noinline)) double mix(long *to, int rounds)
 int main(int argc, char **argv)
 {
     printf("%.9f\n", mix(watched, 999 + argc));
+    printf("%.9f\n", mix(watched, 99 + argc));
 }
 """
 
@@ -68,6 +70,23 @@ int main(void)
 def test_a_pointer_past_the_end_of_a_heap_that_has_shrunk_has_no_value(tmp_path):
     report = verify(translated(tmp_path, heap=SHRINKING), "alw(*last == 6 -> alw(alive(*last)))")
     assert report["step"]["line"] == line_of(SHRINKING, "shrinks")
+
+
+UNMAPPING = r"""
+#include <sys/mman.h>
+int *page;
+int main(void)
+{
+    page = mmap(0, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    *page = 6;
+    munmap(page, 4096); /* goes */
+}
+"""
+
+
+def test_a_pointer_to_a_page_that_is_unmapped_has_no_value(tmp_path):
+    report = verify(translated(tmp_path, page=UNMAPPING), "alw(*page == 6 -> alw(alive(*page)))")
+    assert report["step"]["line"] == line_of(UNMAPPING, "goes")
 
 
 FAILING = r"""
