@@ -110,14 +110,16 @@ Readers readers_of(const Instrumenter *self, const MsvlExpr *target)
     return (Readers){named.ever | other.ever, named.always | other.always};
 }
 
-/* A test of the marks, or nothing if there is none for such a store. */
-static void write_filter(Buffer *out, const char *address, int64_t size)
+/* Writes a test of the marks, if there is one for such a store. */
+static bool write_filter(Buffer *out, const char *address, int64_t size)
 {
     int64_t width = 1;
     while (width < size)
         width *= 2;
-    if (address && width <= C2M_WIDEST_STORE)
-        buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, width);
+    if (!address || width > C2M_WIDEST_STORE)
+        return false;
+    buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, width);
+    return true;
 }
 
 void write_store(Instrumenter *self, Buffer *out, const MsvlStmt *stmt, const MsvlExpr *target,
@@ -140,10 +142,12 @@ void write_store(Instrumenter *self, Buffer *out, const MsvlStmt *stmt, const Ms
     if (!address && target->kind == MX_NAME)
         address = intern_printf("&%s", c_variable(self->gen, root));
     /* After format 1 has left some stores untold, the last must speak for all. */
-    if (!certain && (!self->function || self->function->symbol->flags || self->is_by_hand ||
-                     !self->sites->partial.count))
-        write_filter(out, address, type_size(target->type));
-    buffer_printf(out, "C2M_CHANGED(%u, " MASK " | %s);\n", site, certain,
+    bool is_filtered = !certain &&
+                       (!self->function || self->function->symbol->flags || self->is_by_hand ||
+                        !self->sites->partial.count) &&
+                       write_filter(out, address, type_size(target->type));
+    buffer_printf(out, "%s(%u, " MASK " | %s);\n",
+                  is_filtered ? "C2M_SELDOM_CHANGED" : "C2M_CHANGED", site, certain,
                   possible ? possible : "0");
 }
 

@@ -21,7 +21,9 @@ extern const struct LibraryFile {
     const char *name, *text;
 } library_files[];
 
-static const char *const library_flags[] = {"-O2", "-D_GNU_SOURCE", NULL};
+/* A vector load of members that were just stored one by one has to wait for the stores. */
+static const char *const library_flags[] = {"-O2", "-fno-tree-slp-vectorize", "-D_GNU_SOURCE",
+                                            NULL};
 
 typedef struct Job {
     Name source, object; /* within the scratch folder */

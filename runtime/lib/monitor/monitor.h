@@ -230,12 +230,13 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
                          : C2M_CLOBBERS);                                                          \
     })
 #define C2M_WAKE(site) C2M_THUNK(c2m_wake, site, 0)
-#define C2M_CHANGED(site, properties) C2M_THUNK(c2m_changed, site, properties)
+#define C2M_SELDOM_CHANGED(site, properties) C2M_THUNK(c2m_changed, site, properties)
 #else
 #define C2M_WAKE(site) (void)C2M_PAUSE(c2m_wake, site)
-#define C2M_CHANGED(site, properties) c2m_changed(c2m_top, site, C2M_NOW, properties)
+#define C2M_SELDOM_CHANGED C2M_CHANGED
 #endif
 
+#define C2M_CHANGED(site, properties) c2m_changed(c2m_top, site, C2M_NOW, properties)
 #define C2M_POLL(site)                                                                             \
     (C2M_FLUSH_STEPS, C2M_RARELY(c2m_count >= c2m_alarm) ? C2M_WAKE(site) : (void)0)
 #define C2M_STEP(site) (C2M_COUNT, C2M_POLL(site))

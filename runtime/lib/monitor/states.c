@@ -58,29 +58,25 @@ static inline void log_change(Outcome *outcome, Change change)
     *entry = change;
 }
 
-static inline uint64_t changed_operands(const Monitor *self)
+static inline void log_operand(Monitor *self, unsigned operand, bool has_value, unsigned site,
+                               uint64_t state)
 {
-    const c2m_Reading *now = &self->reading;
-    uint64_t changed = now->known ^ self->known;
-    EACH_BIT (operand, now->known)
-        if (now->values[operand] != self->values[operand])
-            changed |= BIT(operand);
-    return changed;
+    uint64_t value = self->values[operand] = has_value ? self->reading.values[operand] : 0;
+    c2m_states_logged = state + 1;
+    log_change(self->outcome, (Change){state, value, site, C2M_ATOMS + operand, has_value, true});
 }
 
-static void log_operands(Monitor *self, uint64_t changed, Point point, uint64_t state)
+/* For when some may have gained or lost their values, or the site is that of a call. */
+__attribute__((noinline)) static void log_all_operands(Monitor *self, Point point, uint64_t state)
 {
     const c2m_Reading *now = &self->reading;
     if (!point.site && point.top > c2m_stack_base(false))
         point.site = point.top[-1];
+    EACH_BIT (operand, now->known | self->known)
+        if ((now->known ^ self->known) >> operand & 1 ||
+            now->values[operand] != self->values[operand])
+            log_operand(self, operand, now->known >> operand & 1, point.site, state);
     self->known = now->known;
-    c2m_states_logged = state + 1;
-    EACH_BIT (operand, changed) {
-        bool has_value = now->known >> operand & 1;
-        self->values[operand] = has_value ? now->values[operand] : 0;
-        log_change(self->outcome, (Change){state, self->values[operand], point.site,
-                                           C2M_ATOMS + operand, has_value, true});
-    }
 }
 
 /* The step behind the changes of these atoms, or NULL. A call or return follows the store of its
@@ -164,7 +160,8 @@ static void feed(Monitor *self, Point step)
         const Backtrace *at = place_state(self, UINT64_MAX, step, &room);
         calls = (Calls){at->callers + at->kept, at->state, at->site, at->depth, at->thread};
     }
-    Effect effect = c2m_objects_step(self->objects, (Observation){reading, &calls});
+    Effect effect = {0};
+    c2m_objects_step(self->objects, (Observation){reading, &calls}, &effect);
     Letter risen = changed & reading->letter;
     EACH_BIT (obligation, effect.arising)
         self->outcome->origins[obligation] =
@@ -236,9 +233,12 @@ __attribute__((always_inline)) static inline void read_atoms(Monitor *self, Poin
     c2m_Reading *reading = &self->reading;
     Letter before = reading->letter;
     self->property->read(reading);
-    uint64_t operands = changed_operands(self);
-    if (operands)
-        log_operands(self, operands, point, state);
+    if (reading->known != self->known || !point.site)
+        log_all_operands(self, point, state);
+    else
+        EACH_BIT (operand, reading->known)
+            if (reading->values[operand] != self->values[operand])
+                log_operand(self, operand, true, point.site, state);
     if (reading->letter != before || !self->is_only_letters)
         note_changes(self, reading->letter ^ before, point, state);
 }
@@ -286,12 +286,19 @@ static inline bool complete_below(Monitor *self, Point step, uint64_t states)
     return is_followed(self);
 }
 
-static inline bool open_call(void)
+static inline bool try_to_enter(void)
 {
-    if (c2m_hidden || c2m_busy || !monitors)
+    if (c2m_hidden | c2m_busy || !monitors)
         return false;
     (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
     enter_monitor();
+    return true;
+}
+
+static inline bool open_call(void)
+{
+    if (!try_to_enter())
+        return false;
     notice_fork();
     return true;
 }
@@ -303,19 +310,30 @@ static inline void close_call(void)
     leave_monitor();
 }
 
-void c2m_changed(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties)
+__attribute__((noinline)) static void see_change(Point point, uint64_t state, uint64_t properties)
 {
-    if (!(properties & c2m_followed) || !open_call())
-        return;
+    notice_fork();
     state += c2m_skew;
     EACH_BIT (index, properties & c2m_followed) {
         Monitor *self = &monitors[index];
         if (!complete_below(self, (Point){0}, state))
             continue;
-        read_atoms(self, (Point){top, site}, state);
+        read_atoms(self, point, state);
         if (self->awaits_store)
-            complete_event(self, (Point){top, site});
+            complete_event(self, point);
     }
+}
+
+/* Most changes concern one property, which has no state pending. */
+void c2m_changed(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties)
+{
+    if (!(properties & c2m_followed) || !try_to_enter())
+        return;
+    Monitor *self = &monitors[__builtin_ctzll(properties)];
+    if (properties != self->bit || self->is_pending || !*c2m_is_same_process)
+        see_change((Point){top, site}, state, properties);
+    else
+        read_atoms(self, (Point){top, site}, state + c2m_skew);
     close_call();
 }
 
@@ -541,6 +559,7 @@ void c2m_load_monitor(int property, const char *at, unsigned slots)
     self->is_restless = saved.is_restless;
     self->awaits_store = saved.awaits_store;
     self->cause_count = 0;
+    c2m_states_logged = 0;
     for (unsigned i = 0; i < reading->match_count; i++) {
         at = get_bytes(at, &reading->matches[i], sizeof *reading->matches);
         self->matches[i] = reading->matches[i];
@@ -561,7 +580,6 @@ void c2m_load_monitor(int property, const char *at, unsigned slots)
     outcome->decision = UNDECIDED;
     outcome->is_whole = false;
     outcome->episode_count = 0;
-    c2m_states_logged = 0;
     c2m_epoch++;
     c2m_renew_marks();
     c2m_set_alarm(c2m_saved_count);
