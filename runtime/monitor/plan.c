@@ -20,6 +20,14 @@ static const char for_threads[] =
     "pthread_cond_signal pthread_cond_broadcast pthread_barrier_init pthread_barrier_wait "
     "pthread_barrier_destroy sem_wait sem_timedwait sem_post";
 
+/* The hooks about double what gcc takes for the size of a small function. They also keep these
+   passes from finding much: on Duktape they take a third of the build, and save 3% of the run. */
+static const char tuning[] =
+    "--param=max-inline-insns-auto=30 -fno-code-hoisting -fno-crossjumping -fno-dse "
+    "-fno-expensive-optimizations -fno-gcse -fno-ipa-icf -fno-ipa-modref -fno-optimize-strlen "
+    "-fno-rerun-cse-after-loop -fno-schedule-insns2 -fno-tree-pre -fno-tree-pta "
+    "-fno-tree-tail-merge -fno-tree-vectorize -fno-tree-vrp";
+
 static void redirect(const Instrumenter *self, const char *names)
 {
     FOR_EACH (symbol, self->sites->table->globals) {
@@ -66,8 +74,7 @@ void choose_runtime(Instrumenter *self, Hooks *hooks)
     ADD_WORDS(sources, "automaton.c", "objects.c", "states.c", "life.c", "stack.c", "memory.c",
               "signals.c", self->request.legend ? "standalone.c" : "supervised.c");
     redirect(self, for_signals);
-    /* The hooks about double what gcc takes for the size of a small function. */
-    ADD_WORDS(&hooks->flags, "--param=max-inline-insns-auto=30");
+    hooks->flags = split_words(tuning);
     self->has_thunks =
         self->has_registers && !self->has_threads && !has_target_attribute(self->request.program);
     if (self->has_thunks) {
