@@ -211,7 +211,7 @@ void write_plan(void *context, Buffer *out)
     buffer_printf(out, "}, %d, " MASK ", " MASK ", %d, %d, %d, %d, %d, %d};\n",
                   footprint->properties.count, footprint->exposed.always, footprint->recycling,
                   self->is_stepping, self->has_registers, self->is_by_hand,
-                  program_uses(self->sites, "mprotect pkey_mprotect brk sbrk"),
+                  program_uses(self->sites, "mprotect pkey_mprotect"),
                   program_uses(self->sites, "fork mmap shmat sem_open"), footprint->locking != 0);
     if (self->request.legend)
         write_standalone_tables(self, out);

@@ -65,11 +65,22 @@ int main(void)
     free(large); /* shrinks */
 }
 """
+LOWERING = r"""
+#include <unistd.h>
+int *last;
+int main(void)
+{
+    last = (int *)sbrk(1 << 20) + (1 << 17);
+    *last = 6;
+    sbrk(-(1 << 20)); /* shrinks */
+}
+"""
 
 
-def test_a_pointer_past_the_end_of_a_heap_that_has_shrunk_has_no_value(tmp_path):
-    report = verify(translated(tmp_path, heap=SHRINKING), "alw(*last == 6 -> alw(alive(*last)))")
-    assert report["step"]["line"] == line_of(SHRINKING, "shrinks")
+@pytest.mark.parametrize("source", [SHRINKING, LOWERING], ids=["free", "sbrk"])
+def test_a_pointer_past_the_end_of_a_heap_that_has_shrunk_has_no_value(tmp_path, source):
+    report = verify(translated(tmp_path, heap=source), "alw(*last == 6 -> alw(alive(*last)))")
+    assert report["step"]["line"] == line_of(source, "shrinks")
 
 
 UNMAPPING = r"""

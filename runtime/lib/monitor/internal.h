@@ -30,7 +30,7 @@ void c2m_end_by_signal(int signal, unsigned *top, uint64_t count, bool is_crash)
 
 static inline void notice_fork(void)
 {
-    if (!*c2m_is_same_process)
+    if (C2M_RARELY(!*c2m_is_same_process))
         c2m_become_child();
 }
 
@@ -138,7 +138,7 @@ static inline void enter_monitor(void)
 static inline void leave_monitor(void)
 {
     atomic_signal_fence(memory_order_seq_cst);
-    if (!--c2m_busy && c2m_deferred)
+    if (!--c2m_busy && C2M_RARELY(c2m_deferred))
         c2m_release_deferred();
 }
 

@@ -177,6 +177,7 @@ int c2m_string_is(unsigned long address, const char *text, unsigned long size);
 
 int *c2m_errno(void) __asm__("__errno_location");
 
+#define C2M_RARELY(condition) __builtin_expect(!!(condition), 0)
 #define C2M_KNOWS(known, at) ((known)->address == (at) && (known)->epoch == c2m_epoch)
 
 #ifdef C2M_STEPPING
@@ -189,8 +190,6 @@ register unsigned *c2m_top __asm__("r14");
 extern __attribute__((visibility("hidden"))) c2m_u64 c2m_count;
 extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #endif
-
-#define C2M_RARELY(condition) __builtin_expect(!!(condition), 0)
 
 /* Between two calls a function counts its steps in a local, most of which gcc folds away. */
 #if defined __OPTIMIZE__ && !C2M_STEPPING && !C2M_CRASHING
@@ -294,7 +293,7 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #define C2M_WIDEST unsigned C2M_WIDEST_SIGNED
 #define C2M_NEED(condition)                                                                        \
     ({                                                                                             \
-        if (!(condition))                                                                          \
+        if (C2M_RARELY(!(condition)))                                                              \
             return 0;                                                                              \
     })
 #define C2M_ADMIT(address, size, may_fault)                                                        \

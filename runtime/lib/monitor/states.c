@@ -233,13 +233,13 @@ __attribute__((always_inline)) static inline void read_atoms(Monitor *self, Poin
     c2m_Reading *reading = &self->reading;
     Letter before = reading->letter;
     self->property->read(reading);
-    if (reading->known != self->known || !point.site)
+    if (C2M_RARELY(reading->known != self->known || !point.site))
         log_all_operands(self, point, state);
     else
         EACH_BIT (operand, reading->known)
             if (reading->values[operand] != self->values[operand])
                 log_operand(self, operand, true, point.site, state);
-    if (reading->letter != before || !self->is_only_letters)
+    if (C2M_RARELY(reading->letter != before || !self->is_only_letters))
         note_changes(self, reading->letter ^ before, point, state);
 }
 
@@ -288,10 +288,11 @@ static inline bool complete_below(Monitor *self, Point step, uint64_t states)
 
 static inline bool try_to_enter(void)
 {
-    if (c2m_hidden | c2m_busy || !monitors)
+    if (C2M_RARELY(c2m_hidden | c2m_busy || !monitors))
         return false;
     (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
-    enter_monitor();
+    c2m_busy = 1;
+    atomic_signal_fence(memory_order_seq_cst);
     return true;
 }
 
@@ -305,7 +306,7 @@ static inline bool open_call(void)
 
 static inline void close_call(void)
 {
-    if (c2m_has_stale_marks)
+    if (C2M_RARELY(c2m_has_stale_marks))
         c2m_drop_stale_marks();
     leave_monitor();
 }
@@ -325,12 +326,13 @@ __attribute__((noinline)) static void see_change(Point point, uint64_t state, ui
 }
 
 /* Most changes concern one property, which has no state pending. */
-void c2m_changed(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties)
+__attribute__((noipa)) void c2m_changed(unsigned *top, unsigned site, c2m_u64 state,
+                                        c2m_u64 properties)
 {
-    if (!(properties & c2m_followed) || !try_to_enter())
+    if (C2M_RARELY(!(properties & c2m_followed)) || !try_to_enter())
         return;
     Monitor *self = &monitors[__builtin_ctzll(properties)];
-    if (properties != self->bit || self->is_pending || !*c2m_is_same_process)
+    if (C2M_RARELY(properties != self->bit || self->is_pending || !*c2m_is_same_process))
         see_change((Point){top, site}, state, properties);
     else
         read_atoms(self, (Point){top, site}, state + c2m_skew);
