@@ -53,8 +53,7 @@ static bool leaves_registers_free(const Instrumenter *self)
     return true;
 }
 
-/* Such a function may have registers that the rest of its file, inlined into it, knows nothing of.
- */
+/* A `target` can add registers that the clobbers of an inlined thunk call do not name. */
 static bool has_target_attribute(const Program *program)
 {
     FOR_EACH (routine, program->routines)

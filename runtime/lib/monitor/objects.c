@@ -840,52 +840,49 @@ static bool is_worth_keeping(const Objects *self, uint32_t index, Letter common)
             self->class_count <= FEW_CLASSES / 2);
 }
 
-void c2m_objects_step(Objects *self, Observation observation, Effect *effect)
+Effect c2m_objects_step(Objects *self, Observation observation)
 {
+    Effect effect = {0};
     Letter common = observation.reading->letter;
-    if (c2m_objects_shortcut(self, observation)) {
-        *effect = (Effect){.has_moved = observation.reading->match_count != 0, .is_at_rest = true};
-        return;
-    }
+    if (c2m_objects_shortcut(self, observation))
+        return (Effect){.has_moved = observation.reading->match_count != 0, .is_at_rest = true};
     self->round++;
     self->version++;
     self->touched.count = 1;
-    if (observation.reading->match_count && !split_off_matches(self, observation.reading)) {
-        *effect = (Effect){.failure = ENDING_TOO_MANY_OBJECTS};
-        return;
-    }
+    if (observation.reading->match_count && !split_off_matches(self, observation.reading))
+        return (Effect){.failure = ENDING_TOO_MANY_OBJECTS};
     int failed = -1;
     for (uint32_t index = 0; index < self->class_count && failed < 0;) {
         if (!is_worth_keeping(self, index, common))
             drop_class(self, index);
         else if (GROUP(self->classes[index].group)->members &&
-                 step_class(self, index, common, effect) == DECIDED_FAILS)
+                 step_class(self, index, common, &effect) == DECIDED_FAILS)
             failed = (int)index;
         else
             index++;
     }
-    if (effect->failure)
-        return;
+    if (effect.failure)
+        return effect;
     write_stories(self, observation);
     if (failed >= 0) {
         name_witness(self, failed);
         self->outcome->accepted = 0;
-        *effect = (Effect){.decision = DECIDED_FAILS};
-        return;
+        return (Effect){.decision = DECIDED_FAILS};
     }
-    effect->arising = self->classes[class_of(self, self->roots[0])].arising;
+    effect.arising = self->classes[class_of(self, self->roots[0])].arising;
     if (self->class_count > 1)
         merge_equal_classes(self);
     for (Index i = 1; i < self->touched.count; i++) {
         INSTANCE(TOUCHED(i))->is_touched = false;
         forget_if_common(self, TOUCHED(i));
     }
-    sum_up(self, effect);
+    sum_up(self, &effect);
     self->common = common;
     self->is_at_rest = true;
     for (uint32_t index = 0; index < self->class_count; index++)
         self->is_at_rest &= self->classes[index].is_at_rest;
-    effect->is_at_rest = self->is_at_rest;
+    effect.is_at_rest = self->is_at_rest;
+    return effect;
 }
 
 void c2m_objects_finish(Objects *self)

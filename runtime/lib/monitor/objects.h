@@ -27,8 +27,8 @@ typedef struct Effect {
 Objects *c2m_objects_new(const c2m_Property *property, Outcome *outcome); /* NULL without memory */
 
 /* Keeps the outcome's `accepted` and `decided` up to date. With a decision it sets all of the
-   outcome that tells why. The effect starts as zeros. */
-void c2m_objects_step(Objects *self, Observation observation, Effect *effect);
+   outcome that tells why. */
+Effect c2m_objects_step(Objects *self, Observation observation);
 
 /* Takes the step if all that it does is to move a few objects between classes that are at rest.
    Otherwise it returns false, and c2m_objects_step must follow. */

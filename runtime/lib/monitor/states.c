@@ -160,8 +160,7 @@ static void feed(Monitor *self, Point step)
         const Backtrace *at = place_state(self, UINT64_MAX, step, &room);
         calls = (Calls){at->callers + at->kept, at->state, at->site, at->depth, at->thread};
     }
-    Effect effect = {0};
-    c2m_objects_step(self->objects, (Observation){reading, &calls}, &effect);
+    Effect effect = c2m_objects_step(self->objects, (Observation){reading, &calls});
     Letter risen = changed & reading->letter;
     EACH_BIT (obligation, effect.arising)
         self->outcome->origins[obligation] =
@@ -291,8 +290,7 @@ static inline bool try_to_enter(void)
     if (C2M_RARELY(c2m_hidden | c2m_busy || !monitors))
         return false;
     (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
-    c2m_busy = 1;
-    atomic_signal_fence(memory_order_seq_cst);
+    enter_monitor();
     return true;
 }
 
