@@ -68,8 +68,12 @@ typedef struct Hooks {
     /* Before the condition of an `if` or a loop. */
     void (*test)(void *context, Buffer *out, const MsvlStmt *stmt);
 
-    /* At the end of each round of a loop. */
+    /* At the end of each round of a loop. It may be skipped if no other round follows. */
     void (*round)(void *context, Buffer *out, const MsvlStmt *loop);
+
+    /* On each edge that meets others, for a hook that puts off counting. All get the same number:
+       most likely, the steps that one of them has taken since its last call or round. */
+    void (*join)(void *context, Buffer *out, int steps);
 
     /* Adds an expression, not statements: the branch that this `or` takes, from 0. */
     void (*choose)(void *context, Buffer *out, const MsvlStmt *stmt);

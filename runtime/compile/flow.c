@@ -32,6 +32,14 @@ void flow_action(Flow *flow, bool is_light)
         add_node(flow, NODE_ACTION)->is_light = is_light;
 }
 
+void flow_end_round(Flow *flow)
+{
+    if (flow->text.length == flow->taken)
+        return;
+    flow_note_call(flow);
+    add_node(flow, NODE_ACTION)->ends_round = true;
+}
+
 Label flow_label(Flow *flow)
 {
     PUSH(&flow->arena, flow->places, 0);
@@ -58,6 +66,17 @@ void flow_note_store(Flow *flow, const Symbol *variable, const MsvlExpr *value)
     PUSH(&flow->arena, flow->next->stores, store);
 }
 
+void flow_note_step(Flow *flow)
+{
+    flow->next->steps++;
+}
+
+void flow_note_call(Flow *flow)
+{
+    flow->next->restarts = true;
+    flow->next->steps = 0;
+}
+
 void flow_test(Flow *flow, const MsvlExpr *condition, Label yes, Label no)
 {
     Node *test = add_node(flow, NODE_TEST);
@@ -73,10 +92,10 @@ void flow_test(Flow *flow, const MsvlExpr *condition, Label yes, Label no)
 typedef struct Writer {
     Flow *flow;
     Buffer *out;
-    ValueWriter *write_value;
-    void *context;
+    FlowWriters writers;
     int *entries;   /* how many edges lead to each node; 0 for one that is not written */
     bool *is_tried; /* as part of a switch */
+    int *steps;     /* before each node, as the hook `join` is told them */
 } Writer;
 
 typedef VEC(const Node *) Tests;
@@ -99,6 +118,35 @@ static void count_entries(Writer *writer)
     }
 }
 
+static int steps_after(const Node *node, int before)
+{
+    return node->steps + (node->restarts ? 0 : before);
+}
+
+/* An edge that agrees with its target needs no code. So a target agrees with the edge on which
+   code would cost most: one from a test, which would need a jump too, or else the last. The top of
+   a loop agrees with the end of its round. */
+static void choose_steps(Writer *writer)
+{
+    const Flow *flow = writer->flow;
+    bool *is_fixed = NEW_ARRAY(&writer->flow->arena, bool, flow->nodes.count);
+    FOR_EACH (node, flow->nodes)
+        if (writer->entries[node_index] && node->ends_round)
+            is_fixed[node->edges[0].target] = true;
+    FOR_EACH (node, flow->nodes) {
+        for (int i = 0; writer->entries[node_index] && i < edge_count(node); i++) {
+            const Edge *edge = &node->edges[i];
+            if (is_fixed[edge->target] || edge->target <= node_index)
+                continue;
+            int steps = steps_after(node, writer->steps[node_index]);
+            FOR_EACH (index, edge->carried)
+                steps = steps_after(flow->nodes.items[index], steps);
+            writer->steps[edge->target] = steps;
+            is_fixed[edge->target] = node->kind == NODE_TEST && !edge->carried.count;
+        }
+    }
+}
+
 static void write_text(Writer *writer, const Node *node)
 {
     if (node->length)
@@ -109,6 +157,8 @@ static void write_edge(Writer *writer, const Edge *edge, int following)
 {
     FOR_EACH (index, edge->carried)
         write_text(writer, writer->flow->nodes.items[index]);
+    if (writer->entries[edge->target] > 1)
+        writer->writers.join(writer->writers.context, writer->out, writer->steps[edge->target]);
     if (edge->target != following)
         buffer_printf(writer->out, "goto L%d;\n", edge->target);
 }
@@ -195,7 +245,7 @@ static bool write_switch(Writer *writer, int index)
         return false;
 
     buffer_puts(writer->out, "switch (");
-    writer->write_value(writer->context, writer->out, last->range.subject);
+    writer->writers.value(writer->writers.context, writer->out, last->range.subject);
     buffer_puts(writer->out, ") {\n");
     FOR_EACH (test, chain) {
         buffer_puts(writer->out, "case ");
@@ -226,7 +276,7 @@ static void write_test(Writer *writer, const Node *test, int following)
     write_edge(writer, &test->edges[!is_inverted], following);
 }
 
-void flow_finish(Flow *flow, Buffer *out, ValueWriter *write_value, void *context)
+void flow_finish(Flow *flow, Buffer *out, FlowWriters writers)
 {
     flow_action(flow, false);
     add_node(flow, NODE_END);
@@ -234,11 +284,12 @@ void flow_finish(Flow *flow, Buffer *out, ValueWriter *write_value, void *contex
 
     Writer writer = {flow,
                      out,
-                     write_value,
-                     context,
+                     writers,
                      NEW_ARRAY(&flow->arena, int, flow->nodes.count),
-                     NEW_ARRAY(&flow->arena, bool, flow->nodes.count)};
+                     NEW_ARRAY(&flow->arena, bool, flow->nodes.count),
+                     NEW_ARRAY(&flow->arena, int, flow->nodes.count)};
     count_entries(&writer);
+    choose_steps(&writer);
     bool is_fallen_into = true;
     for (int index = 0; index < flow->nodes.count; index = node_following(&writer, index)) {
         const Node *node = flow->nodes.items[index];

@@ -36,7 +36,10 @@ typedef struct Node {
     Range range;          /* of a test; the subject is NULL when it has no such form */
     bool is_constant, holds;
     VEC(FlagStore) stores;
-    bool is_light; /* an action that does nothing but its constant stores */
+    bool is_light;   /* an action that does nothing but its constant stores */
+    bool ends_round; /* an action that only those edges need which stay in its loop */
+    bool restarts;   /* it has a call, or ends a round */
+    int steps;       /* that it takes, after the last of those if any */
     Edge edges[2]; /* set by threading; a test has both */
 } Node;
 
@@ -49,7 +52,11 @@ typedef struct Flow {
     Node *next;        /* the action being written */
 } Flow;
 
-typedef void ValueWriter(void *context, Buffer *out, const MsvlExpr *expr);
+typedef struct FlowWriters {
+    void *context;
+    void (*value)(void *context, Buffer *out, const MsvlExpr *expr);
+    void (*join)(void *context, Buffer *out, int steps); /* as in Hooks */
+} FlowWriters;
 
 /* flow.c */
 void flow_start(Flow *flow);
@@ -57,16 +64,19 @@ Label flow_label(Flow *flow);
 void flow_place(Flow *flow, Label label);
 void flow_jump(Flow *flow, Label label);
 void flow_note_store(Flow *flow, const Symbol *variable, const MsvlExpr *value);
+void flow_note_step(Flow *flow);
+void flow_note_call(Flow *flow);
 
 /* Makes an action of the text so far. Placing a label or a jump does so too. */
 void flow_action(Flow *flow, bool is_light);
+void flow_end_round(Flow *flow); /* likewise, just before the jump to the top of a loop */
 
 /* Makes a test of the text since the last action. `condition` is NULL if nothing is to be
    concluded from it. */
 void flow_test(Flow *flow, const MsvlExpr *condition, Label yes, Label no);
 
 /* Ends the graph, writes it as C statements, and releases it. */
-void flow_finish(Flow *flow, Buffer *out, ValueWriter *write_value, void *context);
+void flow_finish(Flow *flow, Buffer *out, FlowWriters writers);
 
 /* jumps.c */
 bool variable_may_be_flag(const Symbol *variable);

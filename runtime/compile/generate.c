@@ -37,11 +37,18 @@ static void write_value(void *context, Buffer *out, const MsvlExpr *expr)
     put_value(gen, expr);
 }
 
+static void write_join(void *context, Buffer *out, int steps)
+{
+    Generator *gen = context;
+    gen->out = out;
+    HOOK(join, steps);
+}
+
 void body_close(Generator *gen, Body *body, Buffer *into)
 {
     buffer_puts(into, buffer_text(&body->variables));
     buffer_release(&body->variables);
-    flow_finish(&body->flow, into, write_value, gen);
+    flow_finish(&body->flow, into, (FlowWriters){gen, write_value, write_join});
     gen->out = into;
 }
 

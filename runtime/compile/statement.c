@@ -121,7 +121,9 @@ static void lower_loop(Generator *gen, MsvlStmt *loop, Rest rest)
     if (!tests_first)
         require(gen, loop, loop->kind == MS_DO, end, again);
     finish_round(gen, loop, round);
+    flow_action(flow(gen), false);
     HOOK(round, loop);
+    flow_end_round(flow(gen));
     flow_jump(flow(gen), top);
     flow_place(flow(gen), end);
     put_end(gen, loop, rest);

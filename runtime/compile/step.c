@@ -17,6 +17,8 @@ void put_state(Generator *gen, const MsvlStmt *step)
         return;
     }
     if (gen->hooks.state) {
+        if (gen->out == &gen->body->flow.text)
+            flow_note_step(&gen->body->flow);
         put(gen->program->hides_states ? "if (!c2m_hidden) { " : "{ ");
         HOOK(state, step);
         put("} ");

@@ -479,6 +479,12 @@ static void write_round(void *context, Buffer *out, const MsvlStmt *loop)
         buffer_printf(out, "C2M_POLL(%u);\n", site_of(self->sites, loop));
 }
 
+static void write_join(void *context, Buffer *out, int steps)
+{
+    (void)context;
+    buffer_printf(out, "C2M_DEFER(%d); ", steps);
+}
+
 Hooks instrument(MonitorRequest request)
 {
     Instrumenter *self = NEW(&permanent, Instrumenter);
@@ -499,7 +505,8 @@ Hooks instrument(MonitorRequest request)
                    .wrote = write_wrote,
                    .call = write_call,
                    .called = write_called,
-                   .round = write_round};
+                   .round = write_round,
+                   .join = write_join};
     choose_runtime(self, &hooks);
     find_pointed(self);
     return hooks;

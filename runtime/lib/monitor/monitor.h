@@ -197,11 +197,13 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #define C2M_COUNT c2m_steps++
 #define C2M_NOW (c2m_count + c2m_steps)
 #define C2M_SET_COUNT(count) (c2m_count = (count), c2m_steps = 0)
+#define C2M_DEFER(steps) (c2m_count += c2m_steps - (steps), c2m_steps = (steps))
 #else
 #define C2M_DECLARE_STEPS
 #define C2M_COUNT c2m_count++
 #define C2M_NOW c2m_count
 #define C2M_SET_COUNT(count) (c2m_count = (count))
+#define C2M_DEFER(steps)
 #endif
 #define C2M_FLUSH_STEPS C2M_SET_COUNT(C2M_NOW)
 
