@@ -110,15 +110,28 @@ Readers readers_of(const Instrumenter *self, const MsvlExpr *target)
     return (Readers){named.ever | other.ever, named.always | other.always};
 }
 
+/* How far a member lies from the pointer that leads to it. */
+static int64_t displacement_of(const MsvlExpr *lvalue)
+{
+    int64_t offset = 0;
+    for (; lvalue->kind == MX_MEMBER; lvalue = lvalue->left) {
+        offset += lvalue->member.field->offset;
+        if (lvalue->is_arrow)
+            break;
+    }
+    return offset < C2M_MARKS_REPEATED ? offset : 0;
+}
+
 /* Writes a test of the marks, if there is one for such a store. */
-static bool write_filter(Buffer *out, const char *address, int64_t size)
+static bool write_filter(Buffer *out, const char *address, const MsvlExpr *target)
 {
     int64_t width = 1;
-    while (width < size)
+    while (width < type_size(target->type))
         width *= 2;
     if (!address || width > C2M_WIDEST_STORE)
         return false;
-    buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ")) ", address, width);
+    buffer_printf(out, "if (C2M_IS_READ(%s, %" PRId64 ", %" PRId64 ")) ", address,
+                  displacement_of(target), width);
     return true;
 }
 
@@ -145,7 +158,7 @@ void write_store(Instrumenter *self, Buffer *out, const MsvlStmt *stmt, const Ms
     bool is_filtered = !certain &&
                        (!self->function || self->function->symbol->flags || self->is_by_hand ||
                         !self->sites->partial.count) &&
-                       write_filter(out, address, type_size(target->type));
+                       write_filter(out, address, target);
     buffer_printf(out, "%s(%u, " MASK " | %s);\n",
                   is_filtered ? "C2M_SELDOM_CHANGED" : "C2M_CHANGED", site, certain,
                   possible ? possible : "0");

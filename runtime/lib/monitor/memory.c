@@ -11,7 +11,7 @@
 enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 64 };
 enum { LONGEST_SCAN = 512 }; /* past it, reading the atoms again is quicker */
 
-unsigned char c2m_marks[C2M_MARKS];
+unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
 c2m_u64 c2m_epoch = 1;
 uintptr_t c2m_needed_break;
 bool c2m_has_stale_marks;
@@ -41,6 +41,8 @@ static void mark(unsigned long address, unsigned long size)
         mark_count += !*widths;
         unsigned long gap = (long)(address - at) > 0 ? address - at : 0;
         *widths |= gap ? 0xff << (32 - __builtin_clz(gap)) : 0xff; /* the widths above the gap */
+        if (at % C2M_MARKS < C2M_MARKS_REPEATED)
+            widths[C2M_MARKS] = *widths;
     }
     c2m_has_stale_marks = mark_count > 2 * needed_marks + MOST_NEW_MARKS;
 }

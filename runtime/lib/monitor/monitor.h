@@ -30,6 +30,7 @@ enum {
     C2M_RAISED = 16,
     C2M_HELD = 8,
     C2M_MARKS = 1 << 16, /* so that one instruction takes the remainder */
+    C2M_MARKS_REPEATED = 1 << 12,
     C2M_WIDEST_STORE = 32,
     C2M_RECYCLING = 1, /* an event; 0 is none */
 };
@@ -154,8 +155,9 @@ void c2m_set_last_site(unsigned site);
 void c2m_in_vfork(int is_inside);
 
 /* A store of up to 1, 2, 4, ... bytes can reach what the atoms read only if the mark of its address
-   has that bit. */
-extern unsigned char c2m_marks[C2M_MARKS];
+   has that bit. The first marks are repeated at the end, so that the stores to the members of one
+   struct can share the remainder of its address. */
+extern unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
 int c2m_any_marked(const void *start, unsigned long size);
 
 /* An address that is known to be readable and marked. An epoch ends when memory may have been
@@ -280,8 +282,8 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
-#define C2M_IS_READ(address, size)                                                                 \
-    C2M_RARELY(c2m_marks[(unsigned long)(address) % C2M_MARKS] & (size))
+#define C2M_IS_READ(address, offset, size) \
+    C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & (size))
 #define C2M_COPY(to, from, count)                                                                  \
     for (int c2m_i = 0; c2m_i < (count); c2m_i++)                                                  \
     (to)[c2m_i] = (from)[c2m_i]
