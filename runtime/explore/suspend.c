@@ -436,7 +436,7 @@ const char *add_suspension(Hooks *hooks, SuspendRequest request)
     hooks->choose = request.program->is_sequential ? write_choose : NULL;
     hooks->access = self.has_schedules ? write_access : NULL;
     ADD_WORDS(&hooks->sources, "choices.c", "search.c", "sets.c", "frontier.c", "vector.c",
-              "heap.c", "lines.c", "buchi.c", "cycles.c",
+              "heap.c", "lines.c", "buchi.c", "cycles.c", "saved-monitor.c",
               self.has_schedules ? "schedules.c" : NULL);
     return unsaved;
 }

@@ -70,8 +70,9 @@ void choose_runtime(Instrumenter *self, Hooks *hooks)
         footprint->locking || program_uses(self->sites, "pthread_create thrd_create");
     self->has_registers =
         target_is_host(current_target) && !self->is_by_hand && leaves_registers_free(self);
-    ADD_WORDS(sources, "automaton.c", "objects.c", "states.c", "life.c", "stack.c", "memory.c",
-              "signals.c", self->request.legend ? "standalone.c" : "supervised.c");
+    ADD_WORDS(sources, "automaton.c", "objects.c", "instances.c", "shortcuts.c", "stories.c",
+              "pool.c", "states.c", "life.c", "stack.c", "memory.c", "signals.c",
+              self->request.legend ? "standalone.c" : "supervised.c");
     redirect(self, for_signals);
     hooks->flags = split_words(tuning);
     self->has_thunks =
@@ -194,6 +195,16 @@ static void write_standalone_tables(const Instrumenter *self, Buffer *out)
     buffer_release(&text);
 }
 
+/* See runtime/lib/monitor/changed.h. */
+static void write_changed(const Footprint *footprint, Buffer *out)
+{
+    buffer_puts(out, "#define C2M_PLAIN_PROPERTIES(X)");
+    FOR_EACH (property, footprint->properties)
+        if (!property->cells.count && !property->declared.variables.count)
+            buffer_printf(out, " X(%d, %d)", property_index, property->operands.count);
+    buffer_puts(out, "\n#include \"changed.h\"\n");
+}
+
 void write_plan(void *context, Buffer *out)
 {
     const Instrumenter *self = context;
@@ -204,6 +215,7 @@ void write_plan(void *context, Buffer *out)
                   footprint->slot_count + 1);
     for (int i = 0; i < footprint->properties.count; i++)
         atoms_write(out, self->gen, footprint, i);
+    write_changed(footprint, out);
     buffer_puts(out, "const c2m_Plan c2m_plan = {(const c2m_Property[]){\n");
     FOR_EACH (property, footprint->properties)
         write_property(self, out, property, property_index);

@@ -29,7 +29,7 @@ void c2m_end_run(void)
    such. */
 static bool is_recorded(void)
 {
-    const unsigned *top = c2m_stack_base(false);
+    const unsigned *top = c2m_base;
     for (const c2m_Record *record = c2m_records; record; record = record->outer)
         top++;
     return top == c2m_saved_top && !c2m_hidden;

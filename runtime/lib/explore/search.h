@@ -14,6 +14,14 @@ enum { MOST_VECTOR_BYTES = 64 << 20, MOST_TRANSITIONS = 1 << 12 };
 /* choices.c: what follows the position, flags, width and length after a `%` of a format. */
 const char *c2m_conversion(const char *percent);
 
+/* saved-monitor.c. A monitor that is pinned can be saved and loaded, in this process and in those
+   that it forks. `note_letter`, which may be NULL, is then shown every state that the property
+   can tell from the one before. */
+bool c2m_pin_monitor(int property, bool is_shared, void (*note_letter)(const c2m_Reading *));
+char *c2m_save_monitor(int property, char *at, unsigned slots, const uint64_t *cell_limits);
+void c2m_load_monitor(int property, const char *at, unsigned slots);
+const c2m_Reading *c2m_steady_reading(int property); /* NULL unless it may be shown once more */
+
 /* sets.c: exact sets of keys, whose lengths are multiples of 4. */
 typedef uint32_t Id; /* of a member; 0 is none */
 typedef uint64_t Word __attribute__((aligned(4), may_alias));

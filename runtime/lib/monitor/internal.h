@@ -61,14 +61,6 @@ uint64_t c2m_states_seen(void);
 void c2m_set_alarm(uint64_t count);
 void c2m_renew_marks(void);
 
-/* For the search. A monitor that is pinned can be saved and loaded, in this process and in those
-   that it forks. `note_letter`, which may be NULL, is then shown every state that the property
-   can tell from the one before. */
-bool c2m_pin_monitor(int property, bool is_shared, void (*note_letter)(const c2m_Reading *));
-char *c2m_save_monitor(int property, char *at, unsigned slots, const uint64_t *cell_limits);
-void c2m_load_monitor(int property, const char *at, unsigned slots);
-const c2m_Reading *c2m_steady_reading(int property); /* NULL unless it may be shown once more */
-
 static inline char *put_bytes(char *at, const volatile void *from, size_t size)
 {
     __builtin_memcpy(at, (const void *)from, size);
@@ -92,15 +84,29 @@ typedef struct Calls {
     uint32_t site, depth, thread;
 } Calls;
 
+enum { HANDLER_BYTES = 1 << 20 };
+
+extern __thread C2M_LOCAL_TLS unsigned *c2m_base, *c2m_handler_base; /* NULL without a stack */
 bool c2m_open_stack(size_t native_bytes); /* of this thread; 0 for the default size */
 void c2m_close_stack(void);
-unsigned *c2m_stack_base(bool is_for_handler); /* NULL if the thread has none */
-bool c2m_is_on_stack(const unsigned *top);
-Calls c2m_calls(const unsigned *top, unsigned site, uint64_t state);
 void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state);
 uint32_t c2m_intern_calls(const Calls *calls); /* all but its state and thread */
 void c2m_recall_backtrace(Backtrace *into, uint32_t number);
 void c2m_on_own_stack(void (*function)(void *), void *argument);
+
+static inline bool is_on_stack(const unsigned *top)
+{
+    return c2m_base && top >= c2m_base && top < c2m_handler_base + HANDLER_BYTES / sizeof *top;
+}
+
+static inline Calls calls_at(const unsigned *top, unsigned site, uint64_t state)
+{
+    const unsigned *base = top >= c2m_handler_base ? c2m_handler_base : c2m_base;
+    uint32_t depth = is_on_stack(top) ? top - base : 0;
+    if (!site && depth)
+        site = *--top, depth--;
+    return (Calls){top, state, site, depth, c2m_thread_number};
+}
 
 /* quarantine.c */
 __attribute__((weak)) void c2m_recycle_all(void);

@@ -175,7 +175,7 @@ static void leave_unwatched(void)
     c2m_hidden++;
     if (!c2m_open_stack(0))
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
-    c2m_saved_top = c2m_stack_base(false);
+    c2m_saved_top = c2m_base;
 }
 
 /* With no saved top, a signal has interrupted the program's own code, whose count is out of reach.
@@ -188,7 +188,7 @@ unsigned *c2m_enter_callback(c2m_Callback *callback)
         *callback = (c2m_Callback){.saved_top = early + 1};
         return early + 1;
     }
-    if (!c2m_stack_base(false))
+    if (!c2m_base)
         leave_unwatched();
     if (c2m_busy)
         c2m_stop_following(ENDING_HANDLER, NULL);
@@ -198,7 +198,7 @@ unsigned *c2m_enter_callback(c2m_Callback *callback)
         uint64_t seen = c2m_states_seen();
         callback->saved_count = c2m_saved_count;
         callback->start = c2m_saved_count = seen > c2m_skew ? seen - c2m_skew : 0;
-        c2m_saved_top = top = c2m_stack_base(true);
+        c2m_saved_top = top = c2m_handler_base;
         c2m_alarm = 0;
         leave_monitor();
     }
@@ -233,12 +233,12 @@ __attribute__((constructor(101))) static void start(void)
     if (!c2m_connect())
         _exit(2);
     c2m_followed = c2m_settings.properties & (UINT64_MAX >> (64 - c2m_plan.property_count));
-    if (!is_same_process || !c2m_outcomes || !(c2m_stack_base(false) || c2m_open_stack(0)) ||
+    if (!is_same_process || !c2m_outcomes || !(c2m_base || c2m_open_stack(0)) ||
         !c2m_start_monitors())
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
     madvise(is_same_process, 1, MADV_WIPEONFORK);
     *(c2m_is_same_process = is_same_process) = true;
-    c2m_saved_top = c2m_stack_base(false);
+    c2m_saved_top = c2m_base;
     c2m_saved_count = 0;
     callback_ended = UINT64_MAX;
     c2m_catch_signals();

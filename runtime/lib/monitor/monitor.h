@@ -99,7 +99,7 @@ extern const c2m_Plan c2m_plan; /* generated */
 extern __thread C2M_LOCAL_TLS unsigned long c2m_live[], c2m_returning[];
 extern __thread C2M_LOCAL_TLS char c2m_kept_values[][16]; /* what the latter point to */
 
-extern __thread unsigned c2m_thread_number, c2m_held_count;
+extern __thread C2M_LOCAL_TLS unsigned c2m_thread_number, c2m_held_count;
 extern __thread void *c2m_held[C2M_HELD]; /* the mutexes of this thread */
 extern void *c2m_recycled;
 int c2m_is_freed(const void *block); /* and not yet recycled */
@@ -282,8 +282,9 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
-#define C2M_IS_READ(address, offset, size) \
-    C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & (size))
+#define C2M_IS_READ(address, offset, size)                                                         \
+    C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & \
+               (size))
 #define C2M_COPY(to, from, count)                                                                  \
     for (int c2m_i = 0; c2m_i < (count); c2m_i++)                                                  \
     (to)[c2m_i] = (from)[c2m_i]

@@ -37,11 +37,6 @@ bool c2m_objects_shortcut(Objects *self, Observation observation);
 /* The run has ended. If the property is false, puts the values for which it is in the outcome. */
 void c2m_objects_finish(Objects *self);
 
-/* As for c2m_pin_monitor. Equal bytes mean equal verdicts on every rest of the run. */
-bool c2m_objects_pin(Objects *self, bool is_shared);
-char *c2m_objects_save(Objects *self, char *at);
-const char *c2m_objects_load(Objects *self, const char *at);
-
 #pragma GCC visibility pop
 
 #endif

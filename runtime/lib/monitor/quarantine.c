@@ -61,7 +61,7 @@ static void *recycle_oldest(void)
 
 static bool is_watched(void)
 {
-    return c2m_followed & c2m_plan.recycling && !c2m_hidden && c2m_stack_base(false);
+    return c2m_followed & c2m_plan.recycling && !c2m_hidden && c2m_base;
 }
 
 /* A library that calls `free` through a pointer raises no other event. */

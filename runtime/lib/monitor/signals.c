@@ -63,7 +63,7 @@ static void end_run(int signal, const ucontext_t *context)
         }
 #endif
         /* Code that gcc calls by itself may be using the registers. */
-        if (!c2m_is_on_stack(top))
+        if (!is_on_stack(top))
             top = NULL;
         else if (own_count - count < BIT(40))
             count = own_count;

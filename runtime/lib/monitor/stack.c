@@ -9,7 +9,6 @@
 enum {
     LEAST_BYTES = 4 << 20,
     MOST_BYTES = 1 << 30,
-    HANDLER_BYTES = 1 << 20,
     SIGNAL_STACK_BYTES = 1 << 18,
     OWN_STACK_BYTES = 128 << 20, /* for recursion through all nodes of an automaton */
     STORED_CALLERS = 12,
@@ -18,7 +17,7 @@ enum {
 };
 
 /* The program's calls, then those of signal handlers, then a native stack for fatal signals. */
-static __thread C2M_LOCAL_TLS unsigned *base, *handler_base;
+__thread unsigned *c2m_base, *c2m_handler_base;
 static char *own_stack;
 
 static size_t mapped_bytes(size_t for_calls)
@@ -38,9 +37,9 @@ bool c2m_open_stack(size_t native_bytes)
     unsigned *memory = c2m_reserve(mapped_bytes(size));
     if (!memory)
         return false;
-    base = memory + 1; /* the outermost function has a caller of site 0 */
-    handler_base = memory + size / sizeof *base;
-    stack_t present, ours = {(char *)handler_base + HANDLER_BYTES, 0, SIGNAL_STACK_BYTES};
+    c2m_base = memory + 1; /* the outermost function has a caller of site 0 */
+    c2m_handler_base = memory + size / sizeof *c2m_base;
+    stack_t present, ours = {(char *)c2m_handler_base + HANDLER_BYTES, 0, SIGNAL_STACK_BYTES};
     if (sigaltstack(NULL, &present) == 0 && present.ss_flags == SS_DISABLE)
         sigaltstack(&ours, NULL);
     return own_stack;
@@ -49,31 +48,14 @@ bool c2m_open_stack(size_t native_bytes)
 void c2m_close_stack(void)
 {
     sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL);
-    munmap(base - 1, mapped_bytes((size_t)(handler_base - base + 1) * sizeof *base));
-    base = handler_base = NULL;
-}
-
-unsigned *c2m_stack_base(bool is_for_handler)
-{
-    return is_for_handler ? handler_base : base;
-}
-
-bool c2m_is_on_stack(const unsigned *top)
-{
-    return base && top >= base && top < handler_base + HANDLER_BYTES / sizeof *base;
-}
-
-Calls c2m_calls(const unsigned *top, unsigned site, uint64_t state)
-{
-    uint32_t depth = c2m_is_on_stack(top) ? top - (top >= handler_base ? handler_base : base) : 0;
-    if (!site && depth)
-        site = *--top, depth--;
-    return (Calls){top, state, site, depth, c2m_thread_number};
+    munmap(c2m_base - 1,
+           mapped_bytes((size_t)(c2m_handler_base - c2m_base + 1) * sizeof *c2m_base));
+    c2m_base = c2m_handler_base = NULL;
 }
 
 void c2m_backtrace(Backtrace *into, const unsigned *top, unsigned site, uint64_t state)
 {
-    Calls calls = c2m_calls(top, site, state);
+    Calls calls = calls_at(top, site, state);
     into->state = state;
     into->site = calls.site;
     into->depth = calls.depth;

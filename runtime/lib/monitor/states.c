@@ -1,41 +1,10 @@
 /* Turns what the program tells the monitor into the sequence of states that each property sees.
    Properties are followed apart, so that none is affected by what another names. */
-#include "objects.h"
+#include "states.h"
 
 #include <string.h>
 
-enum { CAUSES = 3, STATES_BETWEEN_REPORTS = 1 << 24 };
-
-/* A step or a call that has changed some atoms of the pending state. */
-typedef struct Cause {
-    Letter atoms;
-    Backtrace at;
-} Cause;
-
-typedef struct Monitor {
-    const c2m_Property *property;
-    Outcome *outcome;
-    Objects *objects;
-    uint64_t bit;   /* in a mask of properties */
-    uint64_t fed;   /* one more than the last state that the automaton has seen */
-    uint64_t state; /* that is pending */
-    Letter fed_letter;
-    bool is_only_letters; /* no cell or match can change while the letter stays */
-    bool is_pending;
-    bool is_restless;  /* the next state counts even if nothing changes */
-    bool is_at_rest;   /* as in Effect */
-    bool awaits_store; /* and then the pending state is complete */
-    int cause_count;
-    Cause causes[CAUSES];
-    Backtrace at_event; /* of the last one */
-
-    /* To notice changes. */
-    uint64_t known, values[C2M_OPERANDS];
-    unsigned match_count;
-    c2m_Match matches[C2M_ATOMS];
-
-    c2m_Reading reading;
-} Monitor;
+enum { STATES_BETWEEN_REPORTS = 1 << 24 };
 
 /* Where the program is. The site may be 0, as in monitor.h. */
 typedef struct Point {
@@ -43,39 +12,19 @@ typedef struct Point {
     unsigned site;
 } Point;
 
+Monitor *c2m_monitors;
 c2m_u64 c2m_alarm, c2m_exposed;
 uint64_t c2m_skew, c2m_states_logged, c2m_turn_ends = UINT64_MAX;
 
-static Monitor *monitors;
-static bool is_pinned;
-static void (*note_letter)(const c2m_Reading *reading);
-
-static inline void log_change(Outcome *outcome, Change change)
-{
-    Change *entry = &outcome->changes[outcome->change_count++ % LOG_CHANGES];
-    if (entry->is_set)
-        outcome->earlier[entry->signal] = *entry;
-    *entry = change;
-}
-
-static inline void log_operand(Monitor *self, unsigned operand, bool has_value, unsigned site,
-                               uint64_t state)
-{
-    uint64_t value = self->values[operand] = has_value ? self->reading.values[operand] : 0;
-    c2m_states_logged = state + 1;
-    log_change(self->outcome, (Change){state, value, site, C2M_ATOMS + operand, has_value, true});
-}
-
-/* For when some may have gained or lost their values, or the site is that of a call. */
-__attribute__((noinline)) static void log_all_operands(Monitor *self, Point point, uint64_t state)
+static void log_operands(Monitor *self, Point point, uint64_t state)
 {
     const c2m_Reading *now = &self->reading;
-    if (!point.site && point.top > c2m_stack_base(false))
+    if (!point.site && point.top > c2m_base)
         point.site = point.top[-1];
     EACH_BIT (operand, now->known | self->known)
         if ((now->known ^ self->known) >> operand & 1 ||
             now->values[operand] != self->values[operand])
-            log_operand(self, operand, now->known >> operand & 1, point.site, state);
+            log_operand(self, operand, now, point.site, state);
     self->known = now->known;
 }
 
@@ -120,7 +69,7 @@ __attribute__((noinline)) static void decide(Monitor *self, Decision decision, L
     outcome->decision = decision;
     if (decision == DECIDED_FAILS)
         c2m_followed &= ~self->bit;
-    c2m_note_decision((int)(self - monitors));
+    c2m_note_decision((int)(self - c2m_monitors));
 }
 
 static void log_atoms(Monitor *self, Letter changed, Point step)
@@ -152,8 +101,8 @@ static void feed(Monitor *self, Point step)
     /* The events of other objects would only hide the story of the one that matters. */
     Letter unlogged = property->variable_count ? property->event_atoms : 0;
     log_atoms(self, changed & ~unlogged, step);
-    if (note_letter)
-        note_letter(reading);
+    if (self->note_letter)
+        self->note_letter(reading);
     Backtrace room;
     Calls calls = {0};
     if (reading->match_count) {
@@ -168,7 +117,7 @@ static void feed(Monitor *self, Point step)
     if (effect.decision)
         log_atoms(self, reading->letter & unlogged, step);
     self->is_pending = false;
-    self->is_at_rest = effect.is_at_rest && !is_pinned;
+    self->is_at_rest = effect.is_at_rest && !self->is_pinned;
     self->fed = self->state + 1;
     if (effect.failure)
         c2m_stop_following(effect.failure, place_state(self, changed, step, &room));
@@ -177,8 +126,8 @@ static void feed(Monitor *self, Point step)
     if (self->outcome->decided == BIT(property->track_count) - 1)
         c2m_followed &= ~self->bit;
     bool has_new_cells = keep_cells(self);
-    self->is_restless = property->is_timed &&
-                        (effect.has_moved || has_new_cells || reading->raised_count || note_letter);
+    self->is_restless = property->is_timed && (effect.has_moved || has_new_cells ||
+                                               reading->raised_count || self->note_letter);
     self->fed_letter = reading->letter;
     self->awaits_store = false;
     self->cause_count = 0;
@@ -232,12 +181,8 @@ __attribute__((always_inline)) static inline void read_atoms(Monitor *self, Poin
     c2m_Reading *reading = &self->reading;
     Letter before = reading->letter;
     self->property->read(reading);
-    if (C2M_RARELY(reading->known != self->known || !point.site))
-        log_all_operands(self, point, state);
-    else
-        EACH_BIT (operand, reading->known)
-            if (reading->values[operand] != self->values[operand])
-                log_operand(self, operand, true, point.site, state);
+    if (reading->known | self->known)
+        log_operands(self, point, state);
     if (C2M_RARELY(reading->letter != before || !self->is_only_letters))
         note_changes(self, reading->letter ^ before, point, state);
 }
@@ -268,7 +213,7 @@ static inline bool take_quiet_event(Monitor *self, Point point, uint64_t state)
         self->is_pending || self->fed_letter || reading->letter)
         return false;
     if (reading->match_count) {
-        Calls calls = c2m_calls(point.top, point.site, state);
+        Calls calls = calls_at(point.top, point.site, state);
         if (!c2m_objects_shortcut(self->objects, (Observation){reading, &calls}))
             return false;
     }
@@ -283,15 +228,6 @@ static inline bool complete_below(Monitor *self, Point step, uint64_t states)
     if (self->is_pending && self->state < states)
         feed(self, self->state + 1 == states && c2m_plan.is_stepping ? step : (Point){0});
     return is_followed(self);
-}
-
-static inline bool try_to_enter(void)
-{
-    if (C2M_RARELY(c2m_hidden | c2m_busy || !monitors))
-        return false;
-    (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
-    enter_monitor();
-    return true;
 }
 
 static inline bool open_call(void)
@@ -309,31 +245,18 @@ static inline void close_call(void)
     leave_monitor();
 }
 
-__attribute__((noinline)) static void see_change(Point point, uint64_t state, uint64_t properties)
+void c2m_see_change(unsigned *top, unsigned site, uint64_t state, uint64_t properties)
 {
     notice_fork();
     state += c2m_skew;
-    EACH_BIT (index, properties & c2m_followed) {
-        Monitor *self = &monitors[index];
+    EACH_BIT (index, properties) {
+        Monitor *self = &c2m_monitors[index];
         if (!complete_below(self, (Point){0}, state))
             continue;
-        read_atoms(self, point, state);
+        read_atoms(self, (Point){top, site}, state);
         if (self->awaits_store)
-            complete_event(self, point);
+            complete_event(self, (Point){top, site});
     }
-}
-
-/* Most changes concern one property, which has no state pending. */
-__attribute__((noipa)) void c2m_changed(unsigned *top, unsigned site, c2m_u64 state,
-                                        c2m_u64 properties)
-{
-    if (C2M_RARELY(!(properties & c2m_followed)) || !try_to_enter())
-        return;
-    Monitor *self = &monitors[__builtin_ctzll(properties)];
-    if (C2M_RARELY(properties != self->bit || self->is_pending || !*c2m_is_same_process))
-        see_change((Point){top, site}, state, properties);
-    else
-        read_atoms(self, (Point){top, site}, state + c2m_skew);
     close_call();
 }
 
@@ -353,7 +276,7 @@ void c2m_event(unsigned *top, unsigned site, c2m_u64 state, c2m_u64 properties, 
     if (!c2m_exposed) /* else each return from native code has seen to it */
         allow_for_unmapping();
     EACH_BIT (index, properties & c2m_followed) {
-        Monitor *self = &monitors[index];
+        Monitor *self = &c2m_monitors[index];
         c2m_Reading *reading = &self->reading;
         /* Where no step lies between two events of C, the automaton sees that state twice. */
         if (reading->raised_count && (!c2m_plan.is_by_hand || reading->raised_count == C2M_RAISED))
@@ -380,7 +303,7 @@ void c2m_complete_states(unsigned *top, unsigned site, uint64_t states)
 {
     Point step = {top, site};
     EACH_BIT (index, states ? c2m_followed : 0) {
-        Monitor *self = &monitors[index];
+        Monitor *self = &c2m_monitors[index];
         if (!complete_below(self, (Point){0}, states - 1))
             continue;
         bool is_due = self->is_restless || c2m_plan.is_by_hand;
@@ -399,7 +322,7 @@ void c2m_set_alarm(uint64_t count)
     if (c2m_settings.max_states && c2m_settings.max_states < alarm)
         alarm = c2m_settings.max_states + 1;
     EACH_BIT (index, c2m_followed) {
-        const Monitor *self = &monitors[index];
+        const Monitor *self = &c2m_monitors[index];
         if (self->is_restless || c2m_plan.is_by_hand)
             alarm = states + 1;
         else if (self->is_pending && self->state + 1 < alarm)
@@ -443,7 +366,7 @@ uint64_t c2m_states_seen(void)
 {
     uint64_t states = 0;
     for (unsigned i = 0; i < c2m_plan.property_count; i++) {
-        uint64_t own = monitors[i].is_pending ? monitors[i].state + 1 : monitors[i].fed;
+        uint64_t own = c2m_monitors[i].is_pending ? c2m_monitors[i].state + 1 : c2m_monitors[i].fed;
         states = own > states ? own : states;
     }
     return states;
@@ -452,7 +375,7 @@ uint64_t c2m_states_seen(void)
 void c2m_see_last_state(const Backtrace *at, bool has_crashed)
 {
     EACH_BIT (index, c2m_followed) {
-        Monitor *self = &monitors[index];
+        Monitor *self = &c2m_monitors[index];
         if (has_crashed && !self->property->judges_crashes)
             continue;
         if (has_crashed) {
@@ -473,124 +396,17 @@ void c2m_renew_marks(void)
 {
     static c2m_Reading scratch;
     EACH_BIT (index, c2m_followed) {
-        scratch.before = monitors[index].reading.before;
-        monitors[index].property->read(&scratch);
+        scratch.before = c2m_monitors[index].reading.before;
+        c2m_monitors[index].property->read(&scratch);
     }
-}
-
-bool c2m_pin_monitor(int property, bool is_shared, void (*noting)(const c2m_Reading *))
-{
-    is_pinned = true;
-    note_letter = noting;
-    return c2m_objects_pin(monitors[property].objects, is_shared);
-}
-
-const c2m_Reading *c2m_steady_reading(int property)
-{
-    const Monitor *self = &monitors[property];
-    return self->is_pending || self->property->is_timed ? NULL : &self->reading;
-}
-
-/* What is saved first. It counts states from the present one, and leaves out what only a report
-   needs. */
-typedef struct __attribute__((packed)) Saved {
-    Letter letter;
-    int8_t pending, fed;
-    uint8_t is_pending : 1, is_restless : 1, awaits_store : 1, raised_count : 5, match_count;
-} Saved;
-
-static char *save_cells(char *at, const c2m_Cells *cells, unsigned count, const uint64_t *limits)
-{
-    at = put_bytes(at, &cells->known, count ? sizeof cells->known : 0);
-    for (unsigned i = 0; i < count; i++)
-        at = put_bytes(at, cells->values[i] < limits[i] ? &cells->values[i] : &limits[i],
-                       sizeof *limits);
-    return at;
-}
-
-char *c2m_save_monitor(int property, char *at, unsigned slots, const uint64_t *cell_limits)
-{
-    const Monitor *self = &monitors[property];
-    const c2m_Reading *reading = &self->reading;
-    uint64_t now = c2m_saved_count + c2m_skew;
-    Saved saved = {reading->letter,
-                   (int8_t)(self->is_pending ? self->state - now : 0),
-                   (int8_t)(c2m_plan.is_stepping && self->fed > now ? self->fed - now : 0),
-                   self->is_pending,
-                   self->is_restless,
-                   self->awaits_store,
-                   reading->raised_count,
-                   reading->match_count};
-    at = put_bytes(at, &saved, sizeof saved);
-    for (unsigned i = 0; i < reading->match_count; i++) {
-        c2m_Match match = reading->matches[i];
-        EACH_BIT (unbound, ~match.bound % BIT(C2M_VARIABLES))
-            match.values[unbound] = 0;
-        at = put_bytes(at, &match, sizeof match);
-    }
-    if (reading->raised_count) {
-        at = put_bytes(at, reading->raised, reading->raised_count * sizeof *reading->raised);
-        at = put_bytes(at, c2m_returning, slots * sizeof *c2m_returning);
-        at = put_bytes(at, c2m_kept_values, slots * sizeof *c2m_kept_values);
-    }
-    if (slots)
-        at = put_bytes(at, c2m_live, slots * sizeof *c2m_live);
-    if (self->property->cell_count) {
-        at = save_cells(at, &reading->before, self->property->cell_count, cell_limits);
-        at = save_cells(at, &reading->after, self->property->cell_count, cell_limits);
-    }
-    return c2m_objects_save(self->objects, at);
-}
-
-void c2m_load_monitor(int property, const char *at, unsigned slots)
-{
-    Monitor *self = &monitors[property];
-    c2m_Reading *reading = &self->reading;
-    uint64_t now = c2m_saved_count + c2m_skew;
-    Saved saved;
-    at = get_bytes(at, &saved, sizeof saved);
-    reading->letter = saved.letter;
-    reading->has_crashed = false;
-    reading->raised_count = saved.raised_count;
-    reading->match_count = self->match_count = saved.match_count;
-    self->state = now + saved.pending;
-    self->fed = now + saved.fed;
-    self->is_pending = saved.is_pending;
-    self->is_restless = saved.is_restless;
-    self->awaits_store = saved.awaits_store;
-    self->cause_count = 0;
-    c2m_states_logged = 0;
-    for (unsigned i = 0; i < reading->match_count; i++) {
-        at = get_bytes(at, &reading->matches[i], sizeof *reading->matches);
-        self->matches[i] = reading->matches[i];
-    }
-    if (reading->raised_count) {
-        at = get_bytes(at, reading->raised, reading->raised_count * sizeof *reading->raised);
-        at = get_bytes(at, c2m_returning, slots * sizeof *c2m_returning);
-        at = get_bytes(at, c2m_kept_values, slots * sizeof *c2m_kept_values);
-    }
-    if (slots)
-        at = get_bytes(at, c2m_live, slots * sizeof *c2m_live);
-    if (self->property->cell_count) {
-        size_t size = offsetof(c2m_Cells, values) + self->property->cell_count * sizeof(c2m_u64);
-        at = get_bytes(get_bytes(at, &reading->before, size), &reading->after, size);
-    }
-    c2m_objects_load(self->objects, at);
-    Outcome *outcome = self->outcome;
-    outcome->decision = UNDECIDED;
-    outcome->is_whole = false;
-    outcome->episode_count = 0;
-    c2m_epoch++;
-    c2m_renew_marks();
-    c2m_set_alarm(c2m_saved_count);
 }
 
 bool c2m_start_monitors(void)
 {
-    if (!(monitors = c2m_reserve(c2m_plan.property_count * sizeof *monitors)))
+    if (!(c2m_monitors = c2m_reserve(c2m_plan.property_count * sizeof *c2m_monitors)))
         return false;
     EACH_BIT (index, c2m_followed) {
-        Monitor *self = &monitors[index];
+        Monitor *self = &c2m_monitors[index];
         self->property = &c2m_plan.properties[index];
         self->outcome = &c2m_outcomes[index];
         self->bit = BIT(index);

@@ -353,9 +353,9 @@ static void adopt(Thread *thread)
     self->id = pthread_self();
     c2m_thread_number = self->number;
     pthread_setspecific(key, self);
-    if (!c2m_stack_base(false) && !c2m_open_stack(self->stack_bytes))
+    if (!c2m_base && !c2m_open_stack(self->stack_bytes))
         c2m_stop_program(ENDING_NO_MEMORY, NULL);
-    c2m_saved_top = c2m_stack_base(false);
+    c2m_saved_top = c2m_base;
 }
 
 int c2m_claim_turn(void)
