@@ -60,6 +60,7 @@ void c2m_sweep(Objects *self)
         munmap(self->buckets, self->bucket_count * bytes);
     self->buckets = buckets;
     self->bucket_count = count;
+    self->bucket_shift = 64 - __builtin_ctz(count);
     for (Index at = 1; at < self->instances.count; at++)
         if (INSTANCE(at)->group)
             link_instance(self, at);
@@ -73,8 +74,9 @@ static void touch(Objects *self, const Binding *binding)
         Index parent = parent_of(self, binding, self->round);
         if (!(index = add_instance(self, binding, root_of(self, INSTANCE(parent)->group))))
             return;
-        for (Index note = INSTANCE(parent)->first; note; note = NOTE(note)->next)
-            add_note(self, index, *NOTE(note));
+        Index notes[LOG_EPISODES];
+        for (uint32_t i = 0, count = list_story(self, INSTANCE(parent), notes); i < count; i++)
+            add_note(self, index, *NOTE(notes[i]));
     }
     if (INSTANCE(index)->is_touched)
         return;

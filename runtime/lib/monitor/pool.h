@@ -25,8 +25,11 @@ bool c2m_grow_pool(Pool *pool, size_t size);
 static inline Index pool_take(Pool *pool, size_t size, bool *is_full)
 {
     enum { AHEAD = 8 };
-    if (pool->spare_count > AHEAD)
-        __builtin_prefetch((char *)pool->items + pool->spares[pool->spare_count - AHEAD] * size, 1);
+    if (pool->spare_count > AHEAD) {
+        const char *later = (char *)pool->items + pool->spares[pool->spare_count - AHEAD] * size;
+        __builtin_prefetch(later, 1);
+        __builtin_prefetch(later + size - 1, 1);
+    }
     if (pool->spare_count)
         return pool->spares[--pool->spare_count];
     if (pool->count < pool->capacity || c2m_grow_pool(pool, size))

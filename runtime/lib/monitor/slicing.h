@@ -15,7 +15,7 @@
 
 #pragma GCC visibility push(hidden)
 
-enum { NODES = 1 << 18, MOST_CLASSES = 1 << 12 };
+enum { NODES = 1 << 18, MOST_CLASSES = 1 << 12, SMALLEST_BLOCK = 32 };
 enum { FEW_CLASSES = 16, EDGES = 13 }; /* a prime keeps single atoms apart */
 
 typedef struct Binding {
@@ -29,9 +29,9 @@ typedef struct Link {
 
 /* With one variable it has one link, and fills one line of the cache. */
 typedef struct Instance {
-    Index group; /* 0 while the entry is spare */
-    Index first, last;
-    uint32_t told; /* how many notes its story would have, if none were omitted */
+    Index group;       /* 0 while the entry is spare */
+    Index first, last; /* notes of its story */
+    uint32_t told;     /* how many notes its story would have, if none were omitted */
     Binding binding;
     uint64_t born : 63;      /* in which round */
     uint64_t is_touched : 1; /* by the state at hand */
@@ -45,7 +45,7 @@ typedef struct Group {
 
 typedef struct Note {
     uint32_t backtrace;
-    Index next;
+    Index earlier; /* so that adding a note does not touch the old ones */
     uint32_t thread;
     uint16_t event;
     bool has_moved;
@@ -78,7 +78,7 @@ struct Objects {
     Pool instances, groups, notes, touched;
     Index *buckets, bucket_count, instance_count, next_sweep, last_taken, roots[5];
     size_t instance_size;
-    int chain_count;
+    int chain_count, bucket_shift;
     uint64_t round;
     bool is_full;
     bool is_at_rest; /* no class moves on `common` */
@@ -158,16 +158,15 @@ static inline void leave_group(Objects *self, Index instance)
     release_group(self, group);
 }
 
+/* Blocks that are neighbours in memory are used together, so their buckets are neighbours too. */
 static inline Index *bucket_of(const Objects *self, const Binding *binding, int chain)
 {
-    const uint64_t *values = binding->values;
+    const uint64_t *values = binding->values, within_page = 0xff0;
     uint64_t key = chain ? values[chain - 1] * 8 + (binding->bound >> (chain - 1) & 1) * 4 + chain
                          : values[0] + values[1] * 0x9e3779b1 + values[2] * 0xc2b2ae3d27d4eb4f +
                                binding->bound + binding->world * 8;
-    /* Blocks that are neighbours in memory are used together, so their buckets are neighbours too.
-     */
-    uint64_t region = (key >> 12 ^ (key & 15) << 56) * 0x9e3779b97f4a7c15;
-    size_t bucket = ((region >> 32 ^ region >> 56) + (key >> 4 & 255)) & (self->bucket_count - 1);
+    size_t page = (key & ~within_page) * 0x9e3779b97f4a7c15 >> self->bucket_shift;
+    size_t bucket = (page + (key & within_page) / SMALLEST_BLOCK) & (self->bucket_count - 1);
     return &self->buckets[chain * (size_t)self->bucket_count + bucket];
 }
 
@@ -183,6 +182,17 @@ static inline void link_instance(Objects *self, Index index)
     }
 }
 
+/* Writes its notes, the oldest first, and returns how many they are. */
+static inline uint32_t list_story(const Objects *self, const Instance *instance, Index *notes)
+{
+    uint32_t length = instance->told < LOG_EPISODES ? instance->told : LOG_EPISODES;
+    for (uint32_t i = length, note = instance->last; i--;) {
+        notes[i] = note;
+        note = i > 1 ? NOTE(note)->earlier : instance->first;
+    }
+    return length;
+}
+
 static inline void forget(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
@@ -192,8 +202,8 @@ static inline void forget(Objects *self, Index index)
                    : bucket_of(self, &instance->binding, chain)) = next;
         INSTANCE(next)->links[chain].previous = previous;
     }
-    for (Index note = instance->first; note; note = NOTE(note)->next)
-        pool_give(&self->notes, note);
+    self->notes.spare_count +=
+        list_story(self, instance, self->notes.spares + self->notes.spare_count);
     leave_group(self, index);
     instance->group = 0;
     self->instance_count--;
@@ -252,13 +262,13 @@ static inline void add_note(Objects *self, Index index, Note note)
     Instance *instance = INSTANCE(index);
     if (!added)
         return;
-    note.next = 0;
+    if (C2M_RARELY(instance->told >= LOG_EPISODES))
+        c2m_shorten_story(self, instance);
+    note.earlier = instance->last;
     *NOTE(added) = note;
-    *(instance->last ? &NOTE(instance->last)->next : &instance->first) = added;
+    instance->first = instance->last ? instance->first : added;
     instance->last = added;
     instance->told += instance->told < UINT32_MAX;
-    if (instance->told > LOG_EPISODES)
-        c2m_shorten_story(self, instance);
 }
 
 /* `note` has the atoms and their effect. */

@@ -51,8 +51,7 @@ void c2m_see_change(unsigned *top, unsigned site, uint64_t state, uint64_t prope
 static inline void log_change(Outcome *outcome, Change change)
 {
     Change *entry = &outcome->changes[outcome->change_count++ % LOG_CHANGES];
-    if (entry->is_set)
-        outcome->earlier[entry->signal] = *entry;
+    outcome->earlier[entry->signal] = *entry; /* in the first lap, both are unset */
     *entry = change;
 }
 
@@ -70,7 +69,8 @@ static inline bool try_to_enter(void)
     if (C2M_RARELY(c2m_hidden | c2m_busy || !c2m_monitors))
         return false;
     (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
-    enter_monitor();
+    c2m_busy = 1;
+    atomic_signal_fence(memory_order_seq_cst);
     return true;
 }
 

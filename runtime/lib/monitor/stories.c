@@ -2,16 +2,18 @@
    goes into the outcome. */
 #include "slicing.h"
 
-/* A story that is too long loses its oldest note that changed nothing, or else its oldest. */
+/* A story that is full loses its oldest note that changed nothing, or else its oldest. */
 void c2m_shorten_story(Objects *self, Instance *instance)
 {
-    Index *link = &instance->first;
-    while (NOTE(*link)->has_moved && *link != instance->last)
-        link = &NOTE(*link)->next;
-    link = *link == instance->last ? &instance->first : link;
-    Index lost = *link;
-    *link = NOTE(lost)->next;
-    pool_give(&self->notes, lost);
+    Index notes[LOG_EPISODES];
+    uint32_t length = list_story(self, instance, notes), lost = 0;
+    while (lost < length && NOTE(notes[lost])->has_moved)
+        lost++;
+    lost %= LOG_EPISODES;
+    *(lost + 1 < length ? &NOTE(notes[lost + 1])->earlier : &instance->last) =
+        NOTE(notes[lost])->earlier;
+    instance->first = notes[lost == 0];
+    pool_give(&self->notes, notes[lost]);
 }
 
 void c2m_write_stories(Objects *self, Observation observation)
@@ -50,8 +52,9 @@ void c2m_name_witness(Objects *self, int class)
         outcome->values[i] = witness->binding.values[same];
         outcome->bound |= (witness->binding.bound >> same & 1) << i;
     }
-    for (Index at = witness->first; at; at = NOTE(at)->next) {
-        const Note *note = NOTE(at);
+    Index notes[LOG_EPISODES];
+    for (uint32_t i = 0, count = list_story(self, witness, notes); i < count; i++) {
+        const Note *note = NOTE(notes[i]);
         Episode *episode = &outcome->episodes[outcome->episode_count++];
         *episode = (Episode){.atoms = note->atoms, note->arising, note->event};
         c2m_recall_backtrace(&episode->at, note->backtrace);
