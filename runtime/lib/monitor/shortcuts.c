@@ -10,12 +10,12 @@ typedef struct Shortcut {
     uint64_t value;
     Letter atoms;
     Index instance; /* 0 while the value is common */
-    Edge edge;
+    ClassEdge edge;
 } Shortcut;
 
 /* Finds the class to which the atoms lead from that one, if it exists. */
 __attribute__((noinline)) static bool find_edge(Objects *self, uint32_t from, Letter atoms,
-                                                Edge *edge)
+                                                ClassEdge *edge)
 {
     uint32_t tracks = self->property->track_count;
     uint64_t open = (BIT(tracks) - 1) & ~self->outcome->decided, accepted = 0;
@@ -35,8 +35,8 @@ __attribute__((noinline)) static bool find_edge(Objects *self, uint32_t from, Le
         EACH_BIT (track, open)
             is_it &= states_of(self, to)[track] == states[track];
         if (is_it) {
-            *edge = (Edge){self->version, atoms, first, self->classes[from].group,
-                           to == self->common_class ? 0 : self->classes[to].group};
+            *edge = (ClassEdge){self->version, atoms, first, self->classes[from].group,
+                                to == self->common_class ? 0 : self->classes[to].group};
             return true;
         }
     }
@@ -60,7 +60,7 @@ INLINE bool find_shortcut(Objects *self, Shortcut *shortcut)
         prefetch_around(INSTANCE(shortcut->instance), 7 * CACHE_LINE);
         from = class_of(self, shortcut->instance);
     }
-    Edge *edge = &self->edges[from][(uint32_t)shortcut->atoms % EDGES];
+    ClassEdge *edge = &self->edges[from][(uint32_t)shortcut->atoms % EDGES];
     if (C2M_RARELY(edge->version != self->version || edge->atoms != shortcut->atoms) &&
         !find_edge(self, from, shortcut->atoms, edge))
         return false;

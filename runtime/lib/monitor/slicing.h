@@ -64,12 +64,12 @@ typedef struct Class {
 } Class;
 
 /* Where some atoms lead from a class, while the others are at rest. */
-typedef struct Edge {
+typedef struct ClassEdge {
     uint64_t version;
     Letter atoms;
     const Move *move; /* of the first track */
     Index from, to;   /* groups; `to` is 0 for that of the values that no atom has named */
-} Edge;
+} ClassEdge;
 
 struct Objects {
     const c2m_Property *property;
@@ -86,7 +86,7 @@ struct Objects {
     uint32_t common_class; /* of the instance that binds nothing, while all are at rest */
     uint32_t class_count, most_classes;
     uint64_t version; /* of the classes and the open tracks */
-    Edge edges[FEW_CLASSES][EDGES];
+    ClassEdge edges[FEW_CLASSES][EDGES];
     Class classes[MOST_CLASSES];
     struct {
         uint64_t round;
