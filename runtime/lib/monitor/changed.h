@@ -1,9 +1,16 @@
-/* Defines c2m_changed. Most changes leave a property's letter as it is, and need only be logged.
-   That is done here, in the file of the generated readers, so that gcc can inline them.
+/* Defines the marks and c2m_changed. Most changes leave a property's letter as it is, and need only
+   be logged. That is done here, in the file of the generated readers, so that gcc can inline them.
 
    C2M_PLAIN_PROPERTIES(X) must expand to X(index, number of operands) for each property whose
    reading is only a letter and operands. */
 #include "states.h"
+
+C2M_MARK_STORAGE unsigned char c2m_marks[C2M_MARK_BYTES];
+
+unsigned char *c2m_find_marks(void)
+{
+    return c2m_marks;
+}
 
 static inline bool log_if_steady(Monitor *self, const c2m_Reading *now, unsigned operands,
                                  unsigned site, uint64_t state)

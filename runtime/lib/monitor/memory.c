@@ -9,9 +9,7 @@
 #include <unistd.h>
 
 enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 64 };
-enum { LONGEST_SCAN = 512 }; /* past it, reading the atoms again is quicker */
 
-unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
 c2m_u64 c2m_epoch = 1;
 uintptr_t c2m_needed_break;
 bool c2m_has_stale_marks;
@@ -26,7 +24,7 @@ static void *heap_start;
 /* Marks outlive the pointers that led to them. Reading all atoms again renews those that matter. */
 void c2m_drop_stale_marks(void)
 {
-    memset(c2m_marks, 0, sizeof c2m_marks);
+    memset(c2m_find_marks(), 0, C2M_MARK_BYTES);
     mark_count = 0;
     c2m_epoch++;
     c2m_renew_marks();
@@ -34,10 +32,10 @@ void c2m_drop_stale_marks(void)
     c2m_has_stale_marks = false;
 }
 
-static void mark(unsigned long address, unsigned long size)
+static void mark(unsigned char *marks, unsigned long address, unsigned long size)
 {
     for (unsigned long at = address - (C2M_WIDEST_STORE - 1); at != address + size; at++) {
-        unsigned char *widths = &c2m_marks[at % C2M_MARKS];
+        unsigned char *widths = &marks[at % C2M_MARKS];
         mark_count += !*widths;
         unsigned long gap = (long)(address - at) > 0 ? address - at : 0;
         *widths |= gap ? 0xff << (32 - __builtin_clz(gap)) : 0xff; /* the widths above the gap */
@@ -45,16 +43,6 @@ static void mark(unsigned long address, unsigned long size)
             widths[C2M_MARKS] = *widths;
     }
     c2m_has_stale_marks = mark_count > 2 * needed_marks + MOST_NEW_MARKS;
-}
-
-int c2m_any_marked(const void *start, unsigned long size)
-{
-    if (size > LONGEST_SCAN)
-        return 1;
-    unsigned char any = 0;
-    for (unsigned long done = 0; done < size; done += C2M_WIDEST_STORE)
-        any |= c2m_marks[((unsigned long)start + done) % C2M_MARKS];
-    return any & C2M_WIDEST_STORE;
 }
 
 __attribute__((constructor(101))) static void find_heap(void)
@@ -97,11 +85,12 @@ int c2m_admit(c2m_Known *known, unsigned long address, unsigned long size, int m
 {
     if (may_fault && !(page_is_readable(address) && page_is_readable(address + size - 1)))
         return 0;
+    unsigned char *marks = c2m_find_marks();
     bool is_marked = true;
     for (unsigned long i = 0; i < size; i++)
-        is_marked &= c2m_marks[(address + i) % C2M_MARKS] & 1;
+        is_marked &= marks[(address + i) % C2M_MARKS] & 1;
     if (!is_marked)
-        mark(address, size);
+        mark(marks, address, size);
     *known = (c2m_Known){address, c2m_epoch};
     return 1;
 }

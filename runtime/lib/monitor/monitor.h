@@ -13,7 +13,8 @@
        C2M_CRASHING   a property sees the state in which the program crashes
        C2M_THREADS    threads take turns
        C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers
-       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute */
+       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute
+       C2M_ONE_THREAD not even a library starts a thread */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
 
@@ -157,8 +158,8 @@ void c2m_in_vfork(int is_inside);
 /* A store of up to 1, 2, 4, ... bytes can reach what the atoms read only if the mark of its address
    has that bit. The first marks are repeated at the end, so that the stores to the members of one
    struct can share the remainder of its address. */
-extern unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
-int c2m_any_marked(const void *start, unsigned long size);
+enum { C2M_MARK_BYTES = C2M_MARKS + C2M_MARKS_REPEATED };
+unsigned char *c2m_find_marks(void); /* in changed.h */
 
 /* An address that is known to be readable and marked. An epoch ends when memory may have been
    unmapped, and when the marks are forgotten. */
@@ -219,7 +220,8 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #define C2M_SPIN(site) (C2M_RARELY(!--c2m_spins) ? (void)C2M_PAUSE(c2m_spun, site) : (void)0)
 
 /* Even a call that is rarely made costs its function a frame and most registers. So these two go
-   through thunks that keep the general registers. AVX-512 has more than can be named here. */
+   through thunks that need and change no general register. AVX-512 has more than can be named here.
+ */
 #if C2M_THUNKS && defined __SSE2__ && !defined __AVX512F__ && !defined __APX_F__ &&                \
     !defined _SOFT_FLOAT
 #define C2M_CLOBBERS                                                                               \
@@ -228,8 +230,10 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         "st(3)", "st(4)", "st(5)", "st(6)", "st(7)"
 #define C2M_THUNK(function, site, properties)                                                      \
     ({                                                                                             \
-        __asm__ volatile("call " #function "_thunk" ::"D"(c2m_top), "S"((unsigned)(site)),         \
-                         "d"(C2M_NOW), "c"((c2m_u64)(properties))                                  \
+        __asm__ volatile("pushq %0; pushq %1; pushq %2; call " #function                           \
+                         "_thunk" ::"rme"((c2m_u64)(properties)),                                  \
+                         "re"(C2M_NOW - c2m_count), "re"((c2m_u64)(site)), "r"(c2m_count),         \
+                         "r"(c2m_top)                                                              \
                          : C2M_CLOBBERS);                                                          \
     })
 #define C2M_WAKE(site) C2M_THUNK(c2m_wake, site, 0)
@@ -282,9 +286,30 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
+/* A thread's own array is reached without a register for its address. But it would be taken from
+   the stack of any other thread. */
+#if C2M_ONE_THREAD
+#define C2M_MARK_STORAGE __thread C2M_LOCAL_TLS
+#else
+#define C2M_MARK_STORAGE __attribute__((visibility("hidden")))
+#endif
+extern C2M_MARK_STORAGE unsigned char c2m_marks[C2M_MARK_BYTES];
+
 #define C2M_IS_READ(address, offset, size)                                                         \
     C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & \
                (size))
+
+/* Past 512 bytes, reading the atoms again is quicker. */
+static inline int c2m_any_marked(const char *start, unsigned long size)
+{
+    unsigned long done = 0;
+    do
+        if (size > 512 || C2M_IS_READ(start + done, 0, C2M_WIDEST_STORE))
+            return 1;
+    while ((done += C2M_WIDEST_STORE) < size);
+    return 0;
+}
+
 #define C2M_COPY(to, from, count)                                                                  \
     for (int c2m_i = 0; c2m_i < (count); c2m_i++)                                                  \
     (to)[c2m_i] = (from)[c2m_i]
