@@ -63,7 +63,7 @@ void c2m_sweep(Objects *self)
     self->bucket_shift = 64 - __builtin_ctz(count);
     for (Index at = 1; at < self->instances.count; at++)
         if (INSTANCE(at)->group)
-            link_instance(self, at);
+            link_instance(self, at, &INSTANCE(at)->binding);
 }
 
 /* Makes sure that the instance exists, and lists it among those that this state names. */

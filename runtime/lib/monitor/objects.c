@@ -233,12 +233,10 @@ static bool is_worth_keeping(const Objects *self, uint32_t index, Letter common)
             self->class_count <= FEW_CLASSES / 2);
 }
 
-Effect c2m_objects_step(Objects *self, Observation observation)
+__attribute__((noinline)) static Effect step_all(Objects *self, Observation observation)
 {
     Effect effect = {0};
     Letter common = observation.reading->letter;
-    if (c2m_objects_shortcut(self, observation))
-        return (Effect){.has_moved = observation.reading->match_count != 0, .is_at_rest = true};
     self->round++;
     self->version++;
     pool_clear(&self->touched);
@@ -277,6 +275,34 @@ Effect c2m_objects_step(Objects *self, Observation observation)
         self->is_at_rest &= self->classes[index].is_at_rest;
     effect.is_at_rest = self->is_at_rest;
     return effect;
+}
+
+/* Most properties have no variables, and soon no open track but the first. Returns its move if
+   that is all there is to do. */
+static const Move *only_move(const Objects *self, Letter letter)
+{
+    if (self->property->variable_count || !self->round || c2m_note_move ||
+        self->outcome->decided != BIT(self->property->track_count) - 2)
+        return NULL;
+    const Move *move = automaton_known_move(self->automaton, 0, letter);
+    return move && !move->decision && move->to != AUTOMATON_ALWAYS ? move : NULL;
+}
+
+Effect c2m_objects_step(Objects *self, Observation observation)
+{
+    if (c2m_objects_shortcut(self, observation))
+        return (Effect){.has_moved = observation.reading->match_count != 0, .is_at_rest = true};
+    const Move *move = only_move(self, observation.reading->letter);
+    if (!move)
+        return step_all(self, observation);
+    self->automaton->tracks[0] = move->to;
+    self->classes[0].accepted = move->accepts;
+    self->classes[0].unmet = move->unmet;
+    self->outcome->accepted = (self->outcome->accepted & ~BIT(0)) | move->accepts;
+    self->common = move->letter;
+    self->is_at_rest = move->to == move->from && !move->arising;
+    return (Effect){
+        .has_moved = move->to != move->from, self->is_at_rest, .arising = move->arising};
 }
 
 void c2m_objects_finish(Objects *self)

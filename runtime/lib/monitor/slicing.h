@@ -170,16 +170,28 @@ static inline Index *bucket_of(const Objects *self, const Binding *binding, int 
     return &self->buckets[chain * (size_t)self->bucket_count + bucket];
 }
 
-static inline void link_instance(Objects *self, Index index)
+static inline void link_into(Objects *self, Index index, const Binding *binding, int chain)
 {
-    Instance *instance = INSTANCE(index);
-    for (int chain = 0; chain < self->chain_count; chain++) {
-        Index *first = bucket_of(self, &instance->binding, chain);
-        instance->links[chain].previous = 0;
-        instance->links[chain].next = *first;
-        INSTANCE(*first)->links[chain].previous = index;
-        *first = index;
-    }
+    Index *first = bucket_of(self, binding, chain);
+    INSTANCE(index)->links[chain] = (Link){.next = *first};
+    INSTANCE(*first)->links[chain].previous = index;
+    *first = index;
+}
+
+/* Here and in `forget`, the chain that all properties have is kept out of the loop. */
+static inline void link_instance(Objects *self, Index index, const Binding *binding)
+{
+    link_into(self, index, binding, 0);
+    for (int chain = 1; C2M_RARELY(chain < self->chain_count); chain++)
+        link_into(self, index, binding, chain);
+}
+
+static inline void unlink_from(Objects *self, const Instance *instance, int chain)
+{
+    Link link = instance->links[chain];
+    *(link.previous ? &INSTANCE(link.previous)->links[chain].next
+                    : bucket_of(self, &instance->binding, chain)) = link.next;
+    INSTANCE(link.next)->links[chain].previous = link.previous;
 }
 
 /* Writes its notes, the oldest first, and returns how many they are. */
@@ -196,12 +208,9 @@ static inline uint32_t list_story(const Objects *self, const Instance *instance,
 static inline void forget(Objects *self, Index index)
 {
     Instance *instance = INSTANCE(index);
-    for (int chain = 0; chain < self->chain_count; chain++) {
-        Index next = instance->links[chain].next, previous = instance->links[chain].previous;
-        *(previous ? &INSTANCE(previous)->links[chain].next
-                   : bucket_of(self, &instance->binding, chain)) = next;
-        INSTANCE(next)->links[chain].previous = previous;
-    }
+    unlink_from(self, instance, 0);
+    for (int chain = 1; C2M_RARELY(chain < self->chain_count); chain++)
+        unlink_from(self, instance, chain);
     self->notes.spare_count +=
         list_story(self, instance, self->notes.spares + self->notes.spare_count);
     leave_group(self, index);
@@ -243,7 +252,8 @@ static inline Index take_instance(Objects *self)
     return self->last_taken = index;
 }
 
-static inline Index add_instance(Objects *self, const Binding *binding, Index group)
+__attribute__((always_inline)) static inline Index add_instance(Objects *self,
+                                                                const Binding *binding, Index group)
 {
     Index index = take_instance(self);
     if (!index)
@@ -252,7 +262,7 @@ static inline Index add_instance(Objects *self, const Binding *binding, Index gr
     Instance *instance = INSTANCE(index);
     *instance = (Instance){.binding = *binding, .born = self->round};
     join_group(self, index, group);
-    link_instance(self, index);
+    link_instance(self, index, binding);
     return index;
 }
 

@@ -14,6 +14,7 @@ enum {
     STORED_CALLERS = 12,
     STORED_BUCKETS = 1 << 16,
     MOST_STORED = 1 << 20,
+    MOST_WITH_CALLERS = MOST_STORED / 4 * 3, /* after which the sites alone still fit */
 };
 
 /* The program's calls, then those of signal handlers, then a native stack for fatal signals. */
@@ -95,14 +96,19 @@ __attribute__((always_inline)) static inline uint32_t intern(const Calls *calls,
     return *bucket = stored_count++;
 }
 
-uint32_t c2m_intern_calls(const Calls *calls)
+__attribute__((noinline)) static uint32_t intern_fewer(const Calls *calls)
 {
     if (!stored && !(stored = c2m_reserve(MOST_STORED * sizeof *stored)))
         return 0;
-    if (stored_count >= MOST_STORED / 4 * 3) /* the sites alone still fit */
-        return intern(calls, 0);
-    return calls->depth >= STORED_CALLERS ? intern(calls, STORED_CALLERS)
-                                          : intern(calls, calls->depth);
+    uint32_t kept = calls->depth < STORED_CALLERS ? calls->depth : STORED_CALLERS;
+    return intern(calls, stored_count < MOST_WITH_CALLERS ? kept : 0);
+}
+
+uint32_t c2m_intern_calls(const Calls *calls)
+{
+    return stored && stored_count < MOST_WITH_CALLERS && calls->depth >= STORED_CALLERS
+               ? intern(calls, STORED_CALLERS)
+               : intern_fewer(calls);
 }
 
 void c2m_recall_backtrace(Backtrace *into, uint32_t number)
