@@ -40,7 +40,7 @@ typedef struct Node {
     bool ends_round; /* an action that only those edges need which stay in its loop */
     bool restarts;   /* it has a call, or ends a round */
     int steps;       /* that it takes, after the last of those if any */
-    Edge edges[2]; /* set by threading; a test has both */
+    Edge edges[2];   /* set by threading; a test has both */
 } Node;
 
 typedef struct Flow {

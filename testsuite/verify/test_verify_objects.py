@@ -255,3 +255,32 @@ def test_a_call_that_no_atom_names_adds_no_state(tmp_path):
         int main(void) { outer(1); }""")
     formula = "alw(alive(outer::n) -> (calls(inner) or !som(calls(inner))))"
     assert verify(program, formula, "-O0")["verdict"] == "holds"
+
+
+LONG_LIVED = r"""
+void take(int key) {}
+void use(int key) {}
+void drop(int key) {}
+int main(void)
+{
+    for (int key = 2; key < 3000; key++)
+        take(key), use(key), drop(key);
+    take(1);
+    for (int i = 0; i < 20; i++)
+        use(1);
+    take(1);
+}
+"""
+
+
+def test_a_long_story_keeps_the_events_that_changed_something(tmp_path):
+    report = verify(translated(tmp_path, keys=LONG_LIVED), """
+        define on(f, k): calls(f) && f::arg1 == k;
+        forall k: alw(on(take, k) -> next(!on(take, k) until on(drop, k)))
+                  and alw(on(use, k) -> som(on(drop, k)))""")
+    events = [step["event"] for step in report["history"]]
+    assert events == ["calls(take)", *["calls(use)"] * 6, "calls(take)"]
+    assert report["omitted_history"] == 14
+    states = [step["state"] for step in report["history"]]
+    gaps = [later - state for state, later in zip(states[1:], states[2:-1])]
+    assert gaps == [15 * gaps[1], *[gaps[1]] * 4]

@@ -1,7 +1,7 @@
 """What makes a monitored program fast changes neither what it computes nor what a property sees."""
 import pytest
 
-from harness import c2m, gcc, run, write
+from harness import CC, c2m, gcc, run, write
 from verifying import line_of, translated, verify
 
 # A leaf function with values in all kinds of register, and an array in the red zone. It is called
@@ -149,3 +149,104 @@ def test_the_report_of_a_crash_has_the_last_stores(tmp_path):
     assert report["reason"] == "signal"
     assert [change["value"] for change in report["changes"] if change["name"] == "level"] == [
         "0", "1", "2"]
+
+
+JUMPING = r"""
+int level;
+static int find(int wanted)
+{
+    for (int i = 0; i < 4; i++)
+        for (int j = 0;; j++) {
+            if (i * 4 + j == wanted)
+                return i;
+            if (j == 3)
+                break;
+            if (j == i)
+                continue;
+            if (wanted % 7 == j + 5)
+                goto missed;
+            level += i > j && wanted & 1;
+        }
+missed:
+    return -1;
+}
+int main(void)
+{
+    for (int n = 0; n < 20; n++)
+        switch (find(n)) {
+        case 0: level++;
+        case 1: level += 2; break;
+        case 2: continue;
+        case 3: do level--; while (level % 3);
+        default: level += 5;
+        }
+    level = -1; /* negative */
+    for (;;)
+        while (1)
+            if (level)
+                break;
+}
+"""
+
+
+def test_every_way_out_of_a_loop_keeps_the_count_and_an_endless_one_is_stopped(tmp_path):
+    program = translated(tmp_path, jumping=JUMPING)
+    plain, optimised = (verify(program, "alw(level >= 0)", level) for level in ("-O0", "-O2"))
+    assert plain["step"]["line"] == line_of(JUMPING, "negative")
+    assert optimised == plain
+
+
+# The marks are indexed by the low 16 bits of an address, and the record starts just below a wrap.
+STRADDLING = r"""
+#include <stdlib.h>
+#include <string.h>
+struct record { char before[OFFSET]; struct { char tag, value; } inner; };
+static const char ones[600] = {[0 ... 599] = 1};
+char *watched;
+int main(int argc, char **argv)
+{
+    struct record *record = (void *)((char *)aligned_alloc(1 << 16, 1 << 17) + (1 << 16) - 8);
+    record->inner.value = 0;
+    watched = &record->inner.value;
+    if (argc == 1)
+        record->inner.value = 1; /* member */
+    else
+        memcpy(watched + 1 - atoi(argv[1]), ones, atoi(argv[1])); /* copy */
+    *watched = 0;
+}
+"""
+
+
+@pytest.mark.parametrize("offset", [6, 7, 4094, 4095])
+def test_a_store_to_a_member_is_seen_at_any_address(tmp_path, offset):
+    program = translated(tmp_path, "-O2", f"-DOFFSET={offset}", record=STRADDLING)
+    assert verify(program, "alw(!(*watched == 1))")["step"]["line"] == line_of(STRADDLING, "member")
+
+
+def test_a_copy_is_seen_when_only_its_last_byte_is_read(tmp_path):
+    program = translated(tmp_path, "-O2", "-DOFFSET=7", record=STRADDLING)
+    for size in (1, 32, 33, 512, 513):
+        report = verify(program, "alw(!(*watched == 1))", "--", str(size))
+        assert report["step"]["line"] == line_of(STRADDLING, "copy"), size
+
+
+SMALL_STACK = r"""
+#include <pthread.h>
+static void *idle(void *unused) { return unused; }
+int start_worker(void)
+{
+    pthread_t thread;
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, 1 << 15);
+    return pthread_create(&thread, &small, idle, 0) || pthread_join(thread, 0);
+}
+"""
+
+
+def test_a_library_can_still_start_a_thread_with_a_small_stack(tmp_path):
+    run(CC, "-shared", "-fPIC", write(tmp_path / "worker.c", SMALL_STACK), "-o",
+        tmp_path / "libworker.so")
+    program = translated(tmp_path, user="int failed, start_worker(void);\n"
+                                        "int main(void) { failed = start_worker(); }\n")
+    assert verify(program, "alw(failed == 0)", "-L", tmp_path, "-lworker")["verdict"] == "holds"

@@ -230,7 +230,7 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         "st(3)", "st(4)", "st(5)", "st(6)", "st(7)"
 #define C2M_THUNK(function, site, properties)                                                      \
     ({                                                                                             \
-        __asm__ volatile("pushq %0; pushq %1; pushq %2; call " #function                           \
+        __asm__ volatile("push{q} %0; push{q} %1; push{q} %2; call " #function                     \
                          "_thunk" ::"rme"((c2m_u64)(properties)),                                  \
                          "re"(C2M_NOW - c2m_count), "re"((c2m_u64)(site)), "r"(c2m_count),         \
                          "r"(c2m_top)                                                              \

@@ -128,7 +128,8 @@ __attribute__((noinline)) static bool take_several(Objects *self, Observation ob
 __attribute__((noinline, flatten)) static bool take_one(Objects *self, Observation observation)
 {
     const c2m_Match *match = observation.reading->matches;
-    return take_shortcuts(self, &(Shortcut){match->values[0], BIT(match->atom)}, 1, observation);
+    return take_shortcuts(self, &(Shortcut){.value = match->values[0], .atoms = BIT(match->atom)},
+                          1, observation);
 }
 
 bool c2m_objects_shortcut(Objects *self, Observation observation)
