@@ -231,7 +231,7 @@ static void put_wrapped_call(Generator *gen, Call *call)
     if (may_be_native && gen->body->is_concurrent)
         put("if (c2m_is_native(%s)) c2m_arrive(); ", callee);
     if (expr->kind == MX_CALL && !expr->is_implied)
-        flow_note_call(&gen->body->flow);
+        flow_note_restart(&gen->body->flow);
     HOOK(called, &site);
     if (gives_struct(call)) {
         MsvlExpr *to = expr->arguments.items[0];

@@ -36,7 +36,7 @@ void flow_end_round(Flow *flow)
 {
     if (flow->text.length == flow->taken)
         return;
-    flow_note_call(flow);
+    flow_note_restart(flow);
     add_node(flow, NODE_ACTION)->ends_round = true;
 }
 
@@ -71,7 +71,7 @@ void flow_note_step(Flow *flow)
     flow->next->steps++;
 }
 
-void flow_note_call(Flow *flow)
+void flow_note_restart(Flow *flow)
 {
     flow->next->restarts = true;
     flow->next->steps = 0;

@@ -238,7 +238,7 @@ static void lead_edge(Threader *threader, Edge *edge, int index, Values values)
         index = pass_tests(threader, index, values);
         const Node *node = threader->flow->nodes.items[index];
         if (node->ends_round && pass_tests(threader, index + 1, values) > index)
-            continue;
+            continue; /* the flags lead past the end of the loop */
         if (edge->carried.count == MAX_CARRIED || !only_sets_flags(threader, node))
             break;
         PUSH(&threader->flow->arena, edge->carried, index);

@@ -30,11 +30,12 @@ enum { FEW_FUNCTIONS = 16 };
 static const char failed_assertion[] = "__assert_fail __assert_perror_fail __assert";
 
 static const struct {
-    const char *functions, *notice;
+    const char *functions, *notice; /* which may take the first two arguments */
 } hazards[] = {
     {"_exit _Exit", "c2m_exiting()"},
     {"execl execle execlp execv execve execvp execvpe fexecve", "c2m_executing()"},
     {"vfork", "c2m_in_vfork(1)"},
+    {"mmap mmap64 mremap munmap", "c2m_remapping((unsigned long)%s, (unsigned long)%s)"},
 };
 
 static const char *hazard_of(const Symbol *function)
@@ -239,8 +240,12 @@ static void write_opening(Instrumenter *self, Opaque at, const Symbol *target)
 static void write_hazard(Instrumenter *self, Opaque at, const Symbol *target)
 {
     (void)self;
-    if (hazard_of(target))
-        buffer_printf(at.out, "%s;\n", hazard_of(target));
+    Names given = at.call->arguments;
+    if (!hazard_of(target))
+        return;
+    buffer_printf(at.out, hazard_of(target), given.count > 0 ? given.items[0] : "0",
+                  given.count > 1 ? given.items[1] : "0");
+    buffer_puts(at.out, ";\n");
 }
 
 static void write_closing(Instrumenter *self, Opaque at, const Symbol *target)

@@ -13,8 +13,7 @@ typedef struct Instrumenter {
     const Sites *sites;
     const Footprint *footprint;
     Generator *gen;
-    bool is_by_hand, is_stepping, has_threads, has_registers; /* as in c2m_Plan */
-    bool has_thunks, has_one_thread;                          /* as in monitor.h */
+    bool is_by_hand, is_stepping, has_threads, has_registers, has_thunks; /* as in monitor.h */
     Symbols pointed; /* native functions that matter, and that a pointer might reach */
 
     const MsvlFunction *function;

@@ -77,8 +77,6 @@ void choose_runtime(Instrumenter *self, Hooks *hooks)
     hooks->flags = split_words(tuning);
     self->has_thunks =
         self->has_registers && !self->has_threads && !has_target_attribute(self->request.program);
-    self->has_one_thread = !self->has_threads && !self->sites->file->libraries.count &&
-                           !program_uses(self->sites, "dlopen dlmopen clone");
     if (self->has_thunks) {
         ADD_WORDS(sources, "thunks.c");
         ADD_WORDS(&hooks->flags, "-mno-red-zone");

@@ -1,7 +1,7 @@
 """What makes a monitored program fast changes neither what it computes nor what a property sees."""
 import pytest
 
-from harness import CC, c2m, gcc, run, write
+from harness import c2m, gcc, run, write
 from verifying import line_of, translated, verify
 
 # A leaf function with values in all kinds of register, and an array in the red zone. It is called
@@ -84,20 +84,30 @@ def test_a_pointer_past_the_end_of_a_heap_that_has_shrunk_has_no_value(tmp_path,
 
 
 UNMAPPING = r"""
+#include <stdlib.h>
 #include <sys/mman.h>
-int *page;
+#include <unistd.h>
+#define FRESH(at, access, fixed) mmap(at, 4096, access, MAP_PRIVATE | MAP_ANONYMOUS | fixed, -1, 0)
+int *page, data[2048] __attribute__((aligned(4096))), (*release)(void *, size_t) = munmap;
 int main(void)
 {
-    page = mmap(0, 4096, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    page = %s;
     *page = 6;
-    munmap(page, 4096); /* goes */
+    %s; /* goes */
 }
 """
 
 
-def test_a_pointer_to_a_page_that_is_unmapped_has_no_value(tmp_path):
-    report = verify(translated(tmp_path, page=UNMAPPING), "alw(*page == 6 -> alw(alive(*page)))")
-    assert report["step"]["line"] == line_of(UNMAPPING, "goes")
+@pytest.mark.parametrize("page, removal", [
+    ("FRESH(0, PROT_READ | PROT_WRITE, 0)", "munmap(page, 4096)"),
+    ("(int *)((long)sbrk(1 << 16) + 4095 & -4096)", "munmap(page, 4096)"),
+    ("aligned_alloc(4096, 8192)", "FRESH(page, PROT_NONE, MAP_FIXED)"),
+    ("data", "release(page, 1)")], ids=["mapped", "sbrk", "malloc", "static"])
+def test_a_pointer_to_a_page_that_is_unmapped_has_no_value(tmp_path, page, removal):
+    source = UNMAPPING % (page, removal)
+    report = verify(translated(tmp_path, page=source), "alw(*page == 6 -> alw(alive(*page)))")
+    assert report["verdict"] == "violated"
+    assert report["step"]["line"] == line_of(source, "goes")
 
 
 FAILING = r"""
@@ -230,23 +240,20 @@ def test_a_copy_is_seen_when_only_its_last_byte_is_read(tmp_path):
         assert report["step"]["line"] == line_of(STRADDLING, "copy"), size
 
 
-SMALL_STACK = r"""
-#include <pthread.h>
-static void *idle(void *unused) { return unused; }
-int start_worker(void)
+DEEP = r"""
+struct node { int a, b, c, d, e, f; } *top;
+int descend(int n)
 {
-    pthread_t thread;
-    pthread_attr_t small;
-    pthread_attr_init(&small);
-    pthread_attr_setstacksize(&small, 1 << 15);
-    return pthread_create(&thread, &small, idle, 0) || pthread_join(thread, 0);
+    struct node own = {n};
+    top = &own;
+    return descend(n + 1) + own.a;
 }
+int main(void) { return descend(0); }
 """
 
 
-def test_a_library_can_still_start_a_thread_with_a_small_stack(tmp_path):
-    run(CC, "-shared", "-fPIC", write(tmp_path / "worker.c", SMALL_STACK), "-o",
-        tmp_path / "libworker.so")
-    program = translated(tmp_path, user="int failed, start_worker(void);\n"
-                                        "int main(void) { failed = start_worker(); }\n")
-    assert verify(program, "alw(failed == 0)", "-L", tmp_path, "-lworker")["verdict"] == "holds"
+@pytest.mark.parametrize("level", ["-Og", "-O2"])
+def test_the_stack_never_overflows_inside_the_monitor(tmp_path, level):
+    total = " + ".join(f"top->{member}" for member in "abcdef")
+    report = verify(translated(tmp_path, deep=DEEP), f"alw(!crashed() && !({total} < 0))", level)
+    assert report["verdict"] == "violated"

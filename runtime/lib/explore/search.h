@@ -158,4 +158,16 @@ void c2m_drop_letters(void);
 
 #pragma GCC visibility pop
 
+static inline char *put_bytes(char *at, const volatile void *from, size_t size)
+{
+    __builtin_memcpy(at, (const void *)from, size);
+    return at + size;
+}
+
+static inline const char *get_bytes(const char *at, void *to, size_t size)
+{
+    __builtin_memcpy(to, at, size);
+    return at + size;
+}
+
 #endif

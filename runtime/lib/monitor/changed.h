@@ -1,16 +1,9 @@
-/* Defines the marks and c2m_changed. Most changes leave a property's letter as it is, and need only
+/* Defines c2m_changed. Most changes leave a property's letter as it is, and need only
    be logged. That is done here, in the file of the generated readers, so that gcc can inline them.
 
    C2M_PLAIN_PROPERTIES(X) must expand to X(index, number of operands) for each property whose
    reading is only a letter and operands. */
 #include "states.h"
-
-C2M_MARK_STORAGE unsigned char c2m_marks[C2M_MARK_BYTES];
-
-unsigned char *c2m_find_marks(void)
-{
-    return c2m_marks;
-}
 
 static inline bool log_if_steady(Monitor *self, const c2m_Reading *now, unsigned operands,
                                  unsigned site, uint64_t state)
@@ -25,10 +18,8 @@ static inline bool log_if_steady(Monitor *self, const c2m_Reading *now, unsigned
     return true;
 }
 
-#define DROP_IF_STEADY(index, operands)                                                            \
+#define TRY_TO_LOG(index, operands)                                                                \
     if (properties & BIT(index)) {                                                                 \
-        c2m_Reading now;                                                                           \
-        now.raised_count = now.has_crashed = 0;                                                    \
         c2m_read_##index(&now);                                                                    \
         if (log_if_steady(&c2m_monitors[index], &now, operands, site, state))                      \
             properties &= ~BIT(index);                                                             \
@@ -37,10 +28,12 @@ static inline bool log_if_steady(Monitor *self, const c2m_Reading *now, unsigned
 __attribute__((flatten)) void c2m_changed(unsigned *top, unsigned site, c2m_u64 state,
                                           c2m_u64 properties)
 {
-    if (C2M_RARELY(!(properties &= c2m_followed)) || !try_to_enter())
+    if (C2M_RARELY(!(properties &= c2m_followed)) || !try_to_enter(sizeof(c2m_Reading)))
         return;
-    if (!C2M_RARELY(!site || !*c2m_is_same_process)) {
-        C2M_PLAIN_PROPERTIES(DROP_IF_STEADY)
+    if (site && *c2m_is_same_process) {
+        c2m_Reading now;
+        now.raised_count = now.has_crashed = 0;
+        C2M_PLAIN_PROPERTIES(TRY_TO_LOG)
     }
     if (C2M_RARELY(properties || c2m_has_stale_marks))
         c2m_see_change(top, site, state, properties);

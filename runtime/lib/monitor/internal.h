@@ -61,18 +61,6 @@ uint64_t c2m_states_seen(void);
 void c2m_set_alarm(uint64_t count);
 void c2m_renew_marks(void);
 
-static inline char *put_bytes(char *at, const volatile void *from, size_t size)
-{
-    __builtin_memcpy(at, (const void *)from, size);
-    return at + size;
-}
-
-static inline const char *get_bytes(const char *at, void *to, size_t size)
-{
-    __builtin_memcpy(to, at, size);
-    return at + size;
-}
-
 /* fuzzed.c, which only `c2m fuzz` links */
 __attribute__((weak)) void c2m_deliver_to_fuzzer(void);
 __attribute__((weak)) void c2m_note_move(const Automaton *automaton, const Move *move);

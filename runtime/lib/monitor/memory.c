@@ -10,6 +10,7 @@
 
 enum { PAGE = 4096, PAGES = 64, NEAR_STACK_END = 1 << 20, MOST_NEW_MARKS = C2M_MARKS / 64 };
 
+unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
 c2m_u64 c2m_epoch = 1;
 uintptr_t c2m_needed_break;
 bool c2m_has_stale_marks;
@@ -20,11 +21,12 @@ static c2m_Known pages[PAGES];
 extern char __data_start[], _end[];
 extern void *__libc_stack_end;
 static void *heap_start;
+static bool has_holes; /* in the heap, the data or the first stack */
 
 /* Marks outlive the pointers that led to them. Reading all atoms again renews those that matter. */
 void c2m_drop_stale_marks(void)
 {
-    memset(c2m_find_marks(), 0, C2M_MARK_BYTES);
+    memset(c2m_marks, 0, sizeof c2m_marks);
     mark_count = 0;
     c2m_epoch++;
     c2m_renew_marks();
@@ -32,10 +34,10 @@ void c2m_drop_stale_marks(void)
     c2m_has_stale_marks = false;
 }
 
-static void mark(unsigned char *marks, unsigned long address, unsigned long size)
+static void mark(unsigned long address, unsigned long size)
 {
     for (unsigned long at = address - (C2M_WIDEST_STORE - 1); at != address + size; at++) {
-        unsigned char *widths = &marks[at % C2M_MARKS];
+        unsigned char *widths = &c2m_marks[at % C2M_MARKS];
         mark_count += !*widths;
         unsigned long gap = (long)(address - at) > 0 ? address - at : 0;
         *widths |= gap ? 0xff << (32 - __builtin_clz(gap)) : 0xff; /* the widths above the gap */
@@ -50,6 +52,18 @@ __attribute__((constructor(101))) static void find_heap(void)
     heap_start = sbrk(0);
 }
 
+void c2m_remapping(unsigned long start, unsigned long size)
+{
+    const char *stack_end = __libc_stack_end;
+    const void *const trusted[][2] = {
+        {heap_start, __curbrk}, {__data_start, _end}, {stack_end - NEAR_STACK_END, stack_end}};
+    for (size_t i = 0; start && i < sizeof trusted / sizeof *trusted; i++)
+        has_holes |=
+            start < (uintptr_t)trusted[i][1] && start + size + PAGE > (uintptr_t)trusted[i][0];
+    if (has_holes)
+        c2m_needed_break = UINTPTR_MAX;
+}
+
 static bool is_surely_mapped(const char *at)
 {
     const char *frame = __builtin_frame_address(0), *stack_end = __libc_stack_end;
@@ -57,8 +71,9 @@ static bool is_surely_mapped(const char *at)
     bool is_in_heap = at >= (char *)heap_start && at < (char *)__curbrk;
     if (is_in_heap && (uintptr_t)at > c2m_needed_break)
         c2m_needed_break = (uintptr_t)at;
-    return !c2m_plan.may_unmap && (is_in_heap || (at >= __data_start && at < _end) ||
-                                   (is_on_first_stack && at >= frame && at < stack_end));
+    return !c2m_plan.may_unmap && !has_holes &&
+           (is_in_heap || (at >= __data_start && at < _end) ||
+            (is_on_first_stack && at >= frame && at < stack_end));
 }
 
 static bool page_is_readable(unsigned long address)
@@ -85,12 +100,11 @@ int c2m_admit(c2m_Known *known, unsigned long address, unsigned long size, int m
 {
     if (may_fault && !(page_is_readable(address) && page_is_readable(address + size - 1)))
         return 0;
-    unsigned char *marks = c2m_find_marks();
     bool is_marked = true;
     for (unsigned long i = 0; i < size; i++)
-        is_marked &= marks[(address + i) % C2M_MARKS] & 1;
+        is_marked &= c2m_marks[(address + i) % C2M_MARKS] & 1;
     if (!is_marked)
-        mark(marks, address, size);
+        mark(address, size);
     *known = (c2m_Known){address, c2m_epoch};
     return 1;
 }

@@ -13,8 +13,7 @@
        C2M_CRASHING   a property sees the state in which the program crashes
        C2M_THREADS    threads take turns
        C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers
-       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute
-       C2M_ONE_THREAD not even a library starts a thread */
+       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
 
@@ -33,7 +32,8 @@ enum {
     C2M_MARKS = 1 << 16, /* so that one instruction takes the remainder */
     C2M_MARKS_REPEATED = 1 << 12,
     C2M_WIDEST_STORE = 32,
-    C2M_RECYCLING = 1, /* an event; 0 is none */
+    C2M_LONGEST_SCAN = 512, /* of marks; past it, reading the atoms again is quicker */
+    C2M_RECYCLING = 1,      /* an event; 0 is none */
 };
 
 /* An atom that is true where the quantified variables in `bound` have these values. */
@@ -158,8 +158,10 @@ void c2m_in_vfork(int is_inside);
 /* A store of up to 1, 2, 4, ... bytes can reach what the atoms read only if the mark of its address
    has that bit. The first marks are repeated at the end, so that the stores to the members of one
    struct can share the remainder of its address. */
-enum { C2M_MARK_BYTES = C2M_MARKS + C2M_MARKS_REPEATED };
-unsigned char *c2m_find_marks(void); /* in changed.h */
+extern unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
+
+/* The program is about to unmap these bytes, or to map others in their place. */
+void c2m_remapping(unsigned long start, unsigned long size);
 
 /* An address that is known to be readable and marked. An epoch ends when memory may have been
    unmapped, and when the marks are forgotten. */
@@ -194,7 +196,8 @@ extern __attribute__((visibility("hidden"))) c2m_u64 c2m_count;
 extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #endif
 
-/* Between two calls a function counts its steps in a local, most of which gcc folds away. */
+/* Between two calls a function counts its steps in a local, most of which gcc folds away.
+   C2M_DEFER leaves C2M_NOW as it is, and makes the local a constant where paths meet. */
 #if defined __OPTIMIZE__ && !C2M_STEPPING && !C2M_CRASHING
 #define C2M_DECLARE_STEPS c2m_u64 c2m_steps = 0
 #define C2M_COUNT c2m_steps++
@@ -220,8 +223,8 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #define C2M_SPIN(site) (C2M_RARELY(!--c2m_spins) ? (void)C2M_PAUSE(c2m_spun, site) : (void)0)
 
 /* Even a call that is rarely made costs its function a frame and most registers. So these two go
-   through thunks that need and change no general register. AVX-512 has more than can be named here.
- */
+   through thunks that change no general register. The last two operands make gcc bring r15 and r14
+   up to date. AVX-512 has more registers than can be named here. */
 #if C2M_THUNKS && defined __SSE2__ && !defined __AVX512F__ && !defined __APX_F__ &&                \
     !defined _SOFT_FLOAT
 #define C2M_CLOBBERS                                                                               \
@@ -286,25 +289,17 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
-/* A thread's own array is reached without a register for its address. But it would be taken from
-   the stack of any other thread. */
-#if C2M_ONE_THREAD
-#define C2M_MARK_STORAGE __thread C2M_LOCAL_TLS
-#else
-#define C2M_MARK_STORAGE __attribute__((visibility("hidden")))
-#endif
-extern C2M_MARK_STORAGE unsigned char c2m_marks[C2M_MARK_BYTES];
-
 #define C2M_IS_READ(address, offset, size)                                                         \
     C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & \
                (size))
 
-/* Past 512 bytes, reading the atoms again is quicker. */
 static inline int c2m_any_marked(const char *start, unsigned long size)
 {
+    if (size > C2M_LONGEST_SCAN)
+        return 1;
     unsigned long done = 0;
     do
-        if (size > 512 || C2M_IS_READ(start + done, 0, C2M_WIDEST_STORE))
+        if (C2M_IS_READ(start + done, 0, C2M_WIDEST_STORE))
             return 1;
     while ((done += C2M_WIDEST_STORE) < size);
     return 0;

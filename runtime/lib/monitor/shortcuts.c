@@ -91,8 +91,7 @@ INLINE bool take_shortcut(Objects *self, const Shortcut *shortcut, Observation o
     return !GROUP(from)->members || GROUP(to)->members == 1;
 }
 
-/* All or none. */
-INLINE bool take_shortcuts(Objects *self, Shortcut *shortcuts, int count, Observation observation)
+INLINE bool take_all_or_none(Objects *self, Shortcut *shortcuts, int count, Observation observation)
 {
     for (int i = 0; i < count; i++)
         if (!find_shortcut(self, &shortcuts[i]))
@@ -106,7 +105,7 @@ INLINE bool take_shortcuts(Objects *self, Shortcut *shortcuts, int count, Observ
     return !self->is_full; /* else the step will say so */
 }
 
-__attribute__((noinline)) static bool take_several(Objects *self, Observation observation)
+__attribute__((noinline)) static bool see_several_matches(Objects *self, Observation observation)
 {
     const c2m_Reading *reading = observation.reading;
     if (reading->match_count > MOST_SHORTCUTS)
@@ -122,14 +121,14 @@ __attribute__((noinline)) static bool take_several(Objects *self, Observation ob
             shortcuts[count++] = (Shortcut){.value = match->values[0]};
         shortcuts[own].atoms |= BIT(match->atom);
     }
-    return take_shortcuts(self, shortcuts, count, observation);
+    return take_all_or_none(self, shortcuts, count, observation);
 }
 
-__attribute__((noinline, flatten)) static bool take_one(Objects *self, Observation observation)
+__attribute__((noinline, flatten)) static bool see_one_match(Objects *self, Observation observation)
 {
     const c2m_Match *match = observation.reading->matches;
-    return take_shortcuts(self, &(Shortcut){.value = match->values[0], .atoms = BIT(match->atom)},
-                          1, observation);
+    return take_all_or_none(self, &(Shortcut){.value = match->values[0], .atoms = BIT(match->atom)},
+                            1, observation);
 }
 
 bool c2m_objects_shortcut(Objects *self, Observation observation)
@@ -139,9 +138,9 @@ bool c2m_objects_shortcut(Objects *self, Observation observation)
         return false;
     if (!reading->match_count)
         return true;
-    if (self->chain_count != 1 || self->class_count > FEW_CLASSES || self->is_full ||
+    if (self->property->variable_count != 1 || self->class_count > FEW_CLASSES || self->is_full ||
         self->instance_count >= self->next_sweep)
         return false;
-    return reading->match_count == 1 ? take_one(self, observation)
-                                     : take_several(self, observation);
+    return reading->match_count == 1 ? see_one_match(self, observation)
+                                     : see_several_matches(self, observation);
 }

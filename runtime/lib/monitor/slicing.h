@@ -16,6 +16,7 @@
 #pragma GCC visibility push(hidden)
 
 enum { NODES = 1 << 18, MOST_CLASSES = 1 << 12, SMALLEST_BLOCK = 32 };
+enum { MOST_WORLDS = 5 };              /* the partitions of three variables */
 enum { FEW_CLASSES = 16, EDGES = 13 }; /* a prime keeps single atoms apart */
 
 typedef struct Binding {
@@ -30,7 +31,7 @@ typedef struct Link {
 /* With one variable it has one link, and fills one line of the cache. */
 typedef struct Instance {
     Index group;       /* 0 while the entry is spare */
-    Index first, last; /* notes of its story */
+    Index first, last; /* notes of its story; `first` spares list_story a read from memory */
     uint32_t told;     /* how many notes its story would have, if none were omitted */
     Binding binding;
     uint64_t born : 63;      /* in which round */
@@ -76,7 +77,7 @@ struct Objects {
     Outcome *outcome;
     Automaton *automaton;
     Pool instances, groups, notes, touched;
-    Index *buckets, bucket_count, instance_count, next_sweep, last_taken, roots[5];
+    Index *buckets, bucket_count, instance_count, next_sweep, last_taken, roots[MOST_WORLDS];
     size_t instance_size;
     int chain_count, bucket_shift;
     uint64_t round;

@@ -64,11 +64,16 @@ static inline void log_operand(Monitor *self, unsigned operand, const c2m_Readin
     log_change(self->outcome, (Change){state, value, site, C2M_ATOMS + operand, has_value, true});
 }
 
-static inline bool try_to_enter(void)
+/* A full stack must fault before the monitor is busy. `frame` is what the caller needs beyond the
+   usual. Each probe is less than a page further, so that it cannot pass over a guard page. */
+__attribute__((always_inline)) static inline bool try_to_enter(int frame)
 {
     if (C2M_RARELY(c2m_hidden | c2m_busy || !c2m_monitors))
         return false;
-    (void)((volatile char *)__builtin_dwarf_cfa())[-3072]; /* a full stack faults here */
+    const volatile char *usual = (char *)__builtin_dwarf_cfa() - 3072;
+    (void)*usual;
+    if (frame)
+        (void)usual[-frame];
     c2m_busy = 1;
     atomic_signal_fence(memory_order_seq_cst);
     return true;

@@ -6,13 +6,17 @@
 void c2m_shorten_story(Objects *self, Instance *instance)
 {
     Index notes[LOG_EPISODES];
-    uint32_t length = list_story(self, instance, notes), lost = 0;
-    while (lost < length && NOTE(notes[lost])->has_moved)
-        lost++;
-    lost %= LOG_EPISODES;
-    *(lost + 1 < length ? &NOTE(notes[lost + 1])->earlier : &instance->last) =
-        NOTE(notes[lost])->earlier;
-    instance->first = notes[lost == 0];
+    list_story(self, instance, notes);
+    int lost = 0;
+    for (int i = LOG_EPISODES - 1; i >= 0; i--)
+        if (!NOTE(notes[i])->has_moved)
+            lost = i;
+    if (lost == 0)
+        instance->first = notes[1];
+    else if (lost == LOG_EPISODES - 1)
+        instance->last = notes[lost - 1];
+    else
+        NOTE(notes[lost + 1])->earlier = notes[lost - 1];
     pool_give(&self->notes, notes[lost]);
 }
 

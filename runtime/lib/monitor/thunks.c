@@ -1,5 +1,6 @@
 /* The thunks of C2M_THUNK in monitor.h. Each is given the properties, the steps that are not yet
-   counted and the site on the stack, and pops them. It restores all general registers. */
+   counted and the site on the stack, and pops them. It finds the count in r15, and the top of the
+   shadow stack in r14. It restores all general registers. */
 __asm__(".pushsection .text\n"
         ".irp function, c2m_wake, c2m_changed\n"
         ".globl \\function\\()_thunk\n"
