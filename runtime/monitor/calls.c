@@ -197,9 +197,9 @@ static void open_pointer_test(const Instrumenter *self, Buffer *out, const CallS
                       c_variable(self->gen, function));
         return;
     }
-    buffer_printf(out, "if (({ extern char c2m_unnamed_%s[] __asm__(", function->c_name);
+    buffer_printf(out, "if (({ extern void c2m_unnamed_%s(void) __asm__(", function->c_name);
     quote_c(out, function->c_name, strlen(function->c_name));
-    buffer_printf(out, "); %s == c2m_unnamed_%s; })) {\n", call->callee, function->c_name);
+    buffer_printf(out, "); %s == (void *)c2m_unnamed_%s; })) {\n", call->callee, function->c_name);
 }
 
 /* Does the same for the direct callee, or for each function that a pointer might reach. */

@@ -13,7 +13,8 @@ typedef struct Instrumenter {
     const Sites *sites;
     const Footprint *footprint;
     Generator *gen;
-    bool is_by_hand, is_stepping, has_threads, has_registers, has_thunks; /* as in monitor.h */
+    /* As in monitor.h. */
+    bool is_by_hand, is_stepping, has_threads, has_registers, has_thunks, has_marks_base;
     Symbols pointed; /* native functions that matter, and that a pointer might reach */
 
     const MsvlFunction *function;

@@ -53,6 +53,14 @@ static bool leaves_registers_free(const Instrumenter *self)
     return true;
 }
 
+static bool has_assembly(const Instrumenter *self)
+{
+    FOR_EACH (symbol, self->sites->table->globals)
+        if (symbol->assembly)
+            return true;
+    return false;
+}
+
 /* A `target` can add registers that the clobbers of an inlined thunk call do not name. */
 static bool has_target_attribute(const Program *program)
 {
@@ -70,6 +78,7 @@ void choose_runtime(Instrumenter *self, Hooks *hooks)
         footprint->locking || program_uses(self->sites, "pthread_create thrd_create");
     self->has_registers =
         target_is_host(current_target) && !self->is_by_hand && leaves_registers_free(self);
+    self->has_marks_base = self->has_registers && footprint->exposed.always && !has_assembly(self);
     ADD_WORDS(sources, "automaton.c", "objects.c", "instances.c", "shortcuts.c", "stories.c",
               "pool.c", "states.c", "life.c", "stack.c", "memory.c", "signals.c",
               self->request.legend ? "standalone.c" : "supervised.c");

@@ -249,3 +249,19 @@ def test_enumerators(tmp_path):
     assert verify(tmp_path / "door.m", formula)["verdict"] == "holds"
     assert "'LIMIT' is 1 in one enum and 2 in another" in refusal(units, "door < LIMIT")
     assert "did you mean 'JAMMED'?" in refusal(units, "door == JAMED")
+
+
+LOOKING_UP = r"""
+#include <dlfcn.h>
+int main(void)
+{
+    int (*found)(void) = dlsym(dlopen(0, RTLD_NOW), "getppid");
+    found(); /* called */
+}
+"""
+
+
+def test_a_function_that_only_dlsym_names_is_seen(tmp_path):
+    program = translated(tmp_path, lookup=LOOKING_UP)
+    report = verify(program, "alw(!calls(exit) && !calls(getppid))")
+    assert report["step"]["line"] == line_of(LOOKING_UP, "called")

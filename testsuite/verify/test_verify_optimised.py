@@ -257,3 +257,39 @@ def test_the_stack_never_overflows_inside_the_monitor(tmp_path, level):
     total = " + ".join(f"top->{member}" for member in "abcdef")
     report = verify(translated(tmp_path, deep=DEEP), f"alw(!crashed() && !({total} < 0))", level)
     assert report["verdict"] == "violated"
+
+
+# qsort has values of its own in the registers that the monitored program reserves.
+SORTING = r"""
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+int calls, *counter = &calls;
+static void on_signal(int number) { *counter = -number; } /* handler */
+static int compare(const void *one, const void *other)
+{
+    ++*counter; /* callback */
+    return *(const int *)one - *(const int *)other;
+}
+int main(void)
+{
+    int all[50], is_sorted = 1;
+    for (int i = 0; i < 50; i++)
+        all[i] = i * 7 % 50;
+    qsort(all, 50, sizeof *all, compare);
+    for (int i = 0; i < 50; i++)
+        is_sorted &= all[i] == i;
+    printf("%d\n", is_sorted);
+    signal(SIGUSR1, on_signal);
+    raise(SIGUSR1);
+    ASSEMBLY;
+}
+"""
+
+
+@pytest.mark.parametrize("assembly", ["", '__asm__ volatile("xor %%r13d, %%r13d" ::: "r13")'])
+def test_stores_are_seen_in_what_native_code_calls(tmp_path, assembly):
+    program = translated(tmp_path, "-O2", sorting=SORTING.replace("ASSEMBLY", assembly))
+    assert verify(program, "alw(*counter != 30)")["step"]["line"] == line_of(SORTING, "callback")
+    report = verify(program, "alw(*counter >= 0)")
+    assert (report["step"]["line"], report["stdout"]) == (line_of(SORTING, "handler"), "1\n")

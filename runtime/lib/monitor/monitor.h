@@ -13,7 +13,8 @@
        C2M_CRASHING   a property sees the state in which the program crashes
        C2M_THREADS    threads take turns
        C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers
-       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute */
+       C2M_THUNKS     and there is no red zone, no thread and no `target` attribute
+       C2M_MARKS_BASE the address of the marks lives in a third register */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
 
@@ -196,6 +197,15 @@ extern __attribute__((visibility("hidden"))) c2m_u64 c2m_count;
 extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #endif
 
+/* A position-independent program would load this address again for each store. */
+#if C2M_MARKS_BASE
+register unsigned char *c2m_marks_base __asm__("r13");
+#define C2M_SET_MARKS_BASE(base) (c2m_marks_base = (base))
+#else
+#define c2m_marks_base c2m_marks
+#define C2M_SET_MARKS_BASE(base) (void)(base)
+#endif
+
 /* Between two calls a function counts its steps in a local, most of which gcc folds away.
    C2M_DEFER leaves C2M_NOW as it is, and makes the local a constant where paths meet. */
 #if defined __OPTIMIZE__ && !C2M_STEPPING && !C2M_CRASHING
@@ -278,20 +288,22 @@ extern __attribute__((visibility("hidden"))) unsigned *c2m_top;
 #define C2M_ENTER                                                                                  \
     const c2m_u64 c2m_outer_count = c2m_count;                                                     \
     unsigned *const c2m_outer_top = c2m_top, *const c2m_entry_top = c2m_saved_top;                 \
+    unsigned char *const c2m_outer_base = c2m_marks_base;                                          \
     c2m_Callback c2m_callback;                                                                     \
     if (C2M_RARELY(!((unsigned long)c2m_entry_top & 1)))                                           \
-        c2m_top = c2m_enter_callback(&c2m_callback);                                               \
+        c2m_top = c2m_enter_callback(&c2m_callback), C2M_SET_MARKS_BASE(c2m_marks);                \
     C2M_RESTORE
 #define C2M_LEAVE                                                                                  \
     if (C2M_RARELY(!((unsigned long)c2m_entry_top & 1))) {                                         \
         c2m_u64 c2m_last_count = c2m_count;                                                        \
-        c2m_count = c2m_outer_count, c2m_top = c2m_outer_top;                                      \
+        c2m_count = c2m_outer_count, c2m_top = c2m_outer_top, C2M_SET_MARKS_BASE(c2m_outer_base);  \
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 
 #define C2M_IS_READ(address, offset, size)                                                         \
-    C2M_RARELY((c2m_marks + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] & \
-               (size))
+    C2M_RARELY(                                                                                    \
+        (c2m_marks_base + (offset))[(unsigned long)((char *)(address) - (offset)) % C2M_MARKS] &   \
+        (size))
 
 static inline int c2m_any_marked(const char *start, unsigned long size)
 {
