@@ -65,7 +65,7 @@ void flow_place(Flow *flow, Label label);
 void flow_jump(Flow *flow, Label label);
 void flow_note_store(Flow *flow, const Symbol *variable, const MsvlExpr *value);
 void flow_note_step(Flow *flow);
-void flow_note_restart(Flow *flow); /* of the steps that `join` is told */
+void flow_note_restart(Flow *flow); /* a call, after which steps are counted from 0 */
 
 /* Makes an action of the text so far. Placing a label or a jump does so too. */
 void flow_action(Flow *flow, bool is_light);

@@ -30,7 +30,7 @@ enum { FEW_FUNCTIONS = 16 };
 static const char failed_assertion[] = "__assert_fail __assert_perror_fail __assert";
 
 static const struct {
-    const char *functions, *notice; /* which may take the first two arguments */
+    const char *functions, *notice; /* a format, which is given the first two arguments */
 } hazards[] = {
     {"_exit _Exit", "c2m_exiting()"},
     {"execl execle execlp execv execve execvp execvpe fexecve", "c2m_executing()"},
@@ -360,6 +360,8 @@ static void write_native_return(Instrumenter *self, Buffer *out, const CallSite 
     if (target && library_symbol_among(target, "vfork"))
         buffer_printf(out, "c2m_in_vfork(%s == 0);\n", call->result);
     buffer_puts(out, "C2M_BACK(c2m_frame_top);\n");
+    if (returns_again(call->expr)) /* __builtin_longjmp restores no register */
+        buffer_puts(out, "C2M_SET_MARKS_BASE(c2m_marks);\n");
     for_targets(self, out, call, write_closing);
     if (returns_again(call->expr) && self->may_be_resumed)
         buffer_printf(out, "C2M_COPY(c2m_live, c2m_resumed, %d);\nC2M_CHANGED(%u, -1ULL);\n",

@@ -194,9 +194,9 @@ static void write_head(void *context, Buffer *out, Generator *gen)
     buffer_printf(out,
                   "#define C2M_STEPPING %d\n#define C2M_CRASHING %d\n#define C2M_THREADS %d\n"
                   "#define C2M_REGISTERS %d\n#define C2M_THUNKS %d\n#define C2M_MARKS_BASE %d\n"
-                  "#include \"monitor.h\"\n",
+                  "#define C2M_UNWINDS %d\n#include \"monitor.h\"\n",
                   self->is_stepping, self->footprint->crashing != 0, self->has_threads,
-                  self->has_registers, self->has_thunks, self->has_marks_base);
+                  self->has_registers, self->has_thunks, self->has_marks_base, self->may_unwind);
     if (!self->request.program->is_sequential)
         buffer_puts(out, "static unsigned c2m_last;\n");
 }

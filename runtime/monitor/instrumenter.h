@@ -14,7 +14,8 @@ typedef struct Instrumenter {
     const Footprint *footprint;
     Generator *gen;
     /* As in monitor.h. */
-    bool is_by_hand, is_stepping, has_threads, has_registers, has_thunks, has_marks_base;
+    bool is_by_hand, is_stepping, has_threads, has_registers, has_thunks, has_marks_base,
+        may_unwind;
     Symbols pointed; /* native functions that matter, and that a pointer might reach */
 
     const MsvlFunction *function;

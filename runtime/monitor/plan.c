@@ -20,6 +20,8 @@ static const char for_threads[] =
     "pthread_cond_signal pthread_cond_broadcast pthread_barrier_init pthread_barrier_wait "
     "pthread_barrier_destroy sem_wait sem_timedwait sem_post";
 
+static const char unwinding[] = "pthread_exit pthread_cancel thrd_exit dlopen dlmopen";
+
 /* The hooks about double what gcc takes for the size of a small function. They also keep these
    passes from finding much: on Duktape they take a third of the build, and save 3% of the run. */
 static const char tuning[] =
@@ -53,6 +55,7 @@ static bool leaves_registers_free(const Instrumenter *self)
     return true;
 }
 
+/* With a third register gone, any of it might run short. */
 static bool has_assembly(const Instrumenter *self)
 {
     FOR_EACH (symbol, self->sites->table->globals)
@@ -90,6 +93,10 @@ void choose_runtime(Instrumenter *self, Hooks *hooks)
         ADD_WORDS(sources, "thunks.c");
         ADD_WORDS(&hooks->flags, "-mno-red-zone");
     }
+    self->may_unwind = self->has_registers &&
+                       (self->sites->file->libraries.count || program_uses(self->sites, unwinding));
+    if (self->may_unwind)
+        ADD_WORDS(&hooks->flags, "-fexceptions");
     if (footprint->recycling) {
         ADD_WORDS(sources, "quarantine.c");
         redirect(self, for_recycling);

@@ -1,7 +1,7 @@
 """What makes a monitored program fast changes neither what it computes nor what a property sees."""
 import pytest
 
-from harness import c2m, gcc, run, write
+from harness import CC, c2m, gcc, run, write
 from verifying import line_of, translated, verify
 
 # A leaf function with values in all kinds of register, and an array in the red zone. It is called
@@ -293,3 +293,92 @@ def test_stores_are_seen_in_what_native_code_calls(tmp_path, assembly):
     assert verify(program, "alw(*counter != 30)")["step"]["line"] == line_of(SORTING, "callback")
     report = verify(program, "alw(*counter >= 0)")
     assert (report["step"]["line"], report["stdout"]) == (line_of(SORTING, "handler"), "1\n")
+
+
+# It has values of its own in the registers that a monitored program reserves.
+LIBRARY = r"""
+#include <pthread.h>
+#include <stdio.h>
+void jump(void **buffer)
+{
+    __asm__ volatile("mov $1, %%r13" ::: "r13");
+    __builtin_longjmp(buffer, 1);
+}
+static void show(long *value) { printf("%ld ", *value); }
+void guard(void (*callback)(void), long n)
+{
+    __attribute__((cleanup(show))) long a = n, b = n * n, c = b * n, d = c * n, e = d * n;
+    callback();
+}
+static void *idle(void *unused) { return unused; }
+void start_small_thread(void)
+{
+    pthread_t thread;
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, 1 << 15);
+    printf("%d ", pthread_create(&thread, &small, idle, 0) || pthread_join(thread, 0));
+}
+"""
+CLIENT = r"""
+#include <pthread.h>
+int level, *watched = &level;
+void *buffer[5], jump(void **), guard(void (*)(void), long), start_small_thread(void);
+static void leave(void) { pthread_exit(0); }
+static void *work(void *unused) { guard(leave, 2); return unused; }
+int main(void)
+{
+    pthread_t thread;
+    %s;
+    *watched = 7; /* stored */
+}
+"""
+
+
+@pytest.mark.parametrize("statement, output", [
+    ("if (!__builtin_setjmp(buffer)) jump(buffer)", ""),
+    ("pthread_create(&thread, 0, work, 0), pthread_join(thread, 0)", "32 16 8 4 2 "),
+    ("start_small_thread()", "0 ")], ids=["jump", "unwinding", "small stack"])
+def test_the_monitor_and_a_library_leave_each_other_alone(tmp_path, statement, output):
+    run(CC, "-O2", "-fexceptions", "-shared", "-fPIC", write(tmp_path / "library.c", LIBRARY), "-o",
+        tmp_path / "liblibrary.so")
+    source = CLIENT % statement
+    report = verify(translated(tmp_path, "-O2", client=source), "alw(*watched != 7)",
+                    "-L", tmp_path, "-llibrary")
+    assert (report["step"]["line"], report["stdout"]) == (line_of(source, "stored"), output)
+
+
+THROWING = r"""
+#include <cstdio>
+extern "C" void fail() { throw 1; }
+extern "C" void attempt(void (*callback)(), long n)
+{
+    long a = n, b = n * n, c = b * n, d = c * n, e = d * n, f = e * n;
+    asm("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d), "+r"(e), "+r"(f));
+    try {
+        callback();
+    } catch (int) {
+        std::printf("%ld %ld %ld %ld %ld %ld", a, b, c, d, e, f);
+    }
+}
+"""
+THROWN_THROUGH = r"""
+int level, *watched = &level;
+void fail(void), attempt(void (*)(void), long);
+static void callback(void) { *watched = 1; fail(); }
+int main(void)
+{
+    attempt(callback, 2);
+    *watched = 7; /* stored */
+}
+"""
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+def test_an_exception_of_a_library_passes_through_a_callback(tmp_path, level):
+    run(CC, "-O2", "-shared", "-fPIC", write(tmp_path / "throwing.cc", THROWING), "-lstdc++", "-o",
+        tmp_path / "libthrowing.so")
+    report = verify(translated(tmp_path, level, client=THROWN_THROUGH), "alw(*watched != 7)",
+                    "-L", tmp_path, "-lthrowing")
+    assert report["step"]["line"] == line_of(THROWN_THROUGH, "stored")
+    assert report["stdout"] == "2 4 8 16 32 64"

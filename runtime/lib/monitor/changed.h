@@ -28,7 +28,7 @@ static inline bool log_if_steady(Monitor *self, const c2m_Reading *now, unsigned
 __attribute__((flatten)) void c2m_changed(unsigned *top, unsigned site, c2m_u64 state,
                                           c2m_u64 properties)
 {
-    if (C2M_RARELY(!(properties &= c2m_followed)) || !try_to_enter(sizeof(c2m_Reading)))
+    if (C2M_RARELY(!(properties &= c2m_followed)) || !try_to_enter())
         return;
     if (site && *c2m_is_same_process) {
         c2m_Reading now;

@@ -54,12 +54,14 @@ __attribute__((constructor(101))) static void find_heap(void)
 
 void c2m_remapping(unsigned long start, unsigned long size)
 {
+    if (!start) /* the kernel chooses a free place */
+        return;
     const char *stack_end = __libc_stack_end;
+    uintptr_t end = (start + size + PAGE - 1) / PAGE * PAGE;
     const void *const trusted[][2] = {
         {heap_start, __curbrk}, {__data_start, _end}, {stack_end - NEAR_STACK_END, stack_end}};
-    for (size_t i = 0; start && i < sizeof trusted / sizeof *trusted; i++)
-        has_holes |=
-            start < (uintptr_t)trusted[i][1] && start + size + PAGE > (uintptr_t)trusted[i][0];
+    for (size_t i = 0; i < sizeof trusted / sizeof *trusted; i++)
+        has_holes |= start < (uintptr_t)trusted[i][1] && end > (uintptr_t)trusted[i][0];
     if (has_holes)
         c2m_needed_break = UINTPTR_MAX;
 }

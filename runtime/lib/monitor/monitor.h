@@ -14,7 +14,8 @@
        C2M_THREADS    threads take turns
        C2M_REGISTERS  the count of steps and the top of the shadow stack live in registers
        C2M_THUNKS     and there is no red zone, no thread and no `target` attribute
-       C2M_MARKS_BASE the address of the marks lives in a third register */
+       C2M_MARKS_BASE the address of the marks lives in a third register
+       C2M_UNWINDS    pthread_exit or a library's exception may unwind through a callback */
 #ifndef C2M_MONITOR_H
 #define C2M_MONITOR_H
 
@@ -161,7 +162,7 @@ void c2m_in_vfork(int is_inside);
    struct can share the remainder of its address. */
 extern unsigned char c2m_marks[C2M_MARKS + C2M_MARKS_REPEATED];
 
-/* The program is about to unmap these bytes, or to map others in their place. */
+/* The program may be about to unmap these bytes, or to map others in their place. */
 void c2m_remapping(unsigned long start, unsigned long size);
 
 /* An address that is known to be readable and marked. An epoch ends when memory may have been
@@ -188,7 +189,7 @@ int *c2m_errno(void) __asm__("__errno_location");
 
 #ifdef C2M_STEPPING
 
-/* As variables in memory these two would double the run time of an interpreter. */
+/* As variables in memory these two would more than double the run time of an interpreter. */
 #if C2M_REGISTERS
 register c2m_u64 c2m_count __asm__("r15");
 register unsigned *c2m_top __asm__("r14");
@@ -285,18 +286,42 @@ register unsigned char *c2m_marks_base __asm__("r13");
 #define C2M_MAY_HAVE_WRITTEN(site, may_unmap)                                                      \
     (C2M_RARELY(c2m_exposed) ? c2m_native_returned(c2m_top, site, C2M_NOW, may_unmap) : (void)0)
 
+/* What the caller had in the registers. Native code expects them back. */
+typedef struct c2m_Outer {
+    int is_native;
+    c2m_u64 count;
+    unsigned *top;
+    unsigned char *marks_base;
+} c2m_Outer;
+
+__attribute__((always_inline)) static inline void c2m_give_back(const c2m_Outer *outer)
+{
+    if (C2M_RARELY(outer->is_native)) {
+        c2m_count = outer->count;
+        c2m_top = outer->top;
+        C2M_SET_MARKS_BASE(outer->marks_base);
+    }
+}
+
+#if C2M_UNWINDS
+#define C2M_ON_UNWINDING __attribute__((cleanup(c2m_give_back)))
+#else
+#define C2M_ON_UNWINDING
+#endif
+
 #define C2M_ENTER                                                                                  \
-    const c2m_u64 c2m_outer_count = c2m_count;                                                     \
-    unsigned *const c2m_outer_top = c2m_top, *const c2m_entry_top = c2m_saved_top;                 \
-    unsigned char *const c2m_outer_base = c2m_marks_base;                                          \
+    const c2m_Outer c2m_outer C2M_ON_UNWINDING = {!((unsigned long)c2m_saved_top & 1), c2m_count,  \
+                                                  c2m_top, c2m_marks_base};                        \
     c2m_Callback c2m_callback;                                                                     \
-    if (C2M_RARELY(!((unsigned long)c2m_entry_top & 1)))                                           \
-        c2m_top = c2m_enter_callback(&c2m_callback), C2M_SET_MARKS_BASE(c2m_marks);                \
+    if (C2M_RARELY(c2m_outer.is_native)) {                                                         \
+        c2m_top = c2m_enter_callback(&c2m_callback);                                               \
+        C2M_SET_MARKS_BASE(c2m_marks);                                                             \
+    }                                                                                              \
     C2M_RESTORE
 #define C2M_LEAVE                                                                                  \
-    if (C2M_RARELY(!((unsigned long)c2m_entry_top & 1))) {                                         \
+    if (C2M_RARELY(c2m_outer.is_native)) {                                                         \
         c2m_u64 c2m_last_count = c2m_count;                                                        \
-        c2m_count = c2m_outer_count, c2m_top = c2m_outer_top, C2M_SET_MARKS_BASE(c2m_outer_base);  \
+        c2m_give_back(&c2m_outer);                                                                 \
         c2m_leave_callback(&c2m_callback, c2m_last_count);                                         \
     }
 

@@ -232,7 +232,7 @@ static inline bool complete_below(Monitor *self, Point step, uint64_t states)
 
 static inline bool open_call(void)
 {
-    if (!try_to_enter(0))
+    if (!try_to_enter())
         return false;
     notice_fork();
     return true;

@@ -6,7 +6,7 @@
 
 #pragma GCC visibility push(hidden)
 
-enum { CAUSES = 3 };
+enum { CAUSES = 3, NEEDED_STACK = 3072 };
 
 /* A step or a call that has changed some atoms of the pending state. */
 typedef struct Cause {
@@ -64,16 +64,21 @@ static inline void log_operand(Monitor *self, unsigned operand, const c2m_Readin
     log_change(self->outcome, (Change){state, value, site, C2M_ATOMS + operand, has_value, true});
 }
 
-/* A full stack must fault before the monitor is busy. `frame` is what the caller needs beyond the
-   usual. Each probe is less than a page further, so that it cannot pass over a guard page. */
-__attribute__((always_inline)) static inline bool try_to_enter(int frame)
+#ifdef __x86_64__
+register char *c2m_stack_pointer __asm__("rsp");
+#else
+register char *c2m_stack_pointer __asm__("esp");
+#endif
+
+/* A full stack must fault before the monitor is busy. The caller's frame may hold a reading, so
+   there are two probes, neither of which can pass over a guard page. */
+_Static_assert(sizeof(c2m_Reading) < 3584, "a frame is smaller than a page");
+__attribute__((always_inline)) static inline bool try_to_enter(void)
 {
     if (C2M_RARELY(c2m_hidden | c2m_busy || !c2m_monitors))
         return false;
-    const volatile char *usual = (char *)__builtin_dwarf_cfa() - 3072;
-    (void)*usual;
-    if (frame)
-        (void)usual[-frame];
+    (void)((volatile char *)__builtin_dwarf_cfa())[-NEEDED_STACK];
+    (void)((volatile char *)c2m_stack_pointer)[-NEEDED_STACK];
     c2m_busy = 1;
     atomic_signal_fence(memory_order_seq_cst);
     return true;
