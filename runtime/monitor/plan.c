@@ -55,7 +55,7 @@ static bool leaves_registers_free(const Instrumenter *self)
     return true;
 }
 
-/* With a third register gone, any of it might run short. */
+/* A statement of assembly might not find enough registers if a third were reserved. */
 static bool has_assembly(const Instrumenter *self)
 {
     FOR_EACH (symbol, self->sites->table->globals)

@@ -355,17 +355,18 @@ extern "C" void attempt(void (*callback)(), long n)
 {
     long a = n, b = n * n, c = b * n, d = c * n, e = d * n, f = e * n;
     asm("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d), "+r"(e), "+r"(f));
-    try {
-        callback();
-    } catch (int) {
-        std::printf("%ld %ld %ld %ld %ld %ld", a, b, c, d, e, f);
-    }
+    for (int i = 0; i < 2; i++)
+        try {
+            callback();
+        } catch (int) {
+            std::printf("%ld %ld %ld %ld %ld %ld;", a, b, c, d, e, f);
+        }
 }
 """
 THROWN_THROUGH = r"""
 int level, *watched = &level;
 void fail(void), attempt(void (*)(void), long);
-static void callback(void) { *watched = 1; fail(); }
+__attribute__((target("general-regs-only"))) static void callback(void) { ++*watched; fail(); }
 int main(void)
 {
     attempt(callback, 2);
@@ -378,7 +379,9 @@ int main(void)
 def test_an_exception_of_a_library_passes_through_a_callback(tmp_path, level):
     run(CC, "-O2", "-shared", "-fPIC", write(tmp_path / "throwing.cc", THROWING), "-lstdc++", "-o",
         tmp_path / "libthrowing.so")
-    report = verify(translated(tmp_path, level, client=THROWN_THROUGH), "alw(*watched != 7)",
-                    "-L", tmp_path, "-lthrowing")
+    program, library = translated(tmp_path, level, client=THROWN_THROUGH), f"-L{tmp_path}"
+    first, second, report = (verify(program, f"alw(*watched != {value})", library, "-lthrowing")
+                             for value in (1, 2, 7))
+    assert second["step"]["stack"] == first["step"]["stack"]
     assert report["step"]["line"] == line_of(THROWN_THROUGH, "stored")
-    assert report["stdout"] == "2 4 8 16 32 64"
+    assert report["stdout"] == "2 4 8 16 32 64;" * 2

@@ -290,11 +290,11 @@ register unsigned char *c2m_marks_base __asm__("r13");
 typedef struct c2m_Outer {
     int is_native;
     c2m_u64 count;
-    unsigned *top;
+    unsigned *saved_top, *top;
     unsigned char *marks_base;
 } c2m_Outer;
 
-__attribute__((always_inline)) static inline void c2m_give_back(const c2m_Outer *outer)
+static inline void c2m_give_back(const c2m_Outer *outer)
 {
     if (C2M_RARELY(outer->is_native)) {
         c2m_count = outer->count;
@@ -303,15 +303,23 @@ __attribute__((always_inline)) static inline void c2m_give_back(const c2m_Outer 
     }
 }
 
+/* It also follows C2M_LEAVE, and then has nothing left to change. */
+static inline void c2m_end_callback(const c2m_Outer *outer)
+{
+    c2m_give_back(outer);
+    if (C2M_RARELY(outer->is_native && outer->saved_top))
+        c2m_saved_top = outer->saved_top;
+}
+
 #if C2M_UNWINDS
-#define C2M_ON_UNWINDING __attribute__((cleanup(c2m_give_back)))
+#define C2M_ON_UNWINDING __attribute__((cleanup(c2m_end_callback)))
 #else
 #define C2M_ON_UNWINDING
 #endif
 
 #define C2M_ENTER                                                                                  \
     const c2m_Outer c2m_outer C2M_ON_UNWINDING = {!((unsigned long)c2m_saved_top & 1), c2m_count,  \
-                                                  c2m_top, c2m_marks_base};                        \
+                                                  c2m_saved_top, c2m_top, c2m_marks_base};         \
     c2m_Callback c2m_callback;                                                                     \
     if (C2M_RARELY(c2m_outer.is_native)) {                                                         \
         c2m_top = c2m_enter_callback(&c2m_callback);                                               \

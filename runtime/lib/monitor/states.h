@@ -72,7 +72,8 @@ register char *c2m_stack_pointer __asm__("esp");
 
 /* A full stack must fault before the monitor is busy. The caller's frame may hold a reading, so
    there are two probes, neither of which can pass over a guard page. */
-_Static_assert(sizeof(c2m_Reading) < 3584, "a frame is smaller than a page");
+_Static_assert(sizeof(c2m_Reading) + 512 < 4096,
+               "with room for other locals, it must fit in a page");
 __attribute__((always_inline)) static inline bool try_to_enter(void)
 {
     if (C2M_RARELY(c2m_hidden | c2m_busy || !c2m_monitors))
