@@ -23,12 +23,16 @@ static const char for_threads[] =
 static const char unwinding[] = "pthread_exit pthread_cancel thrd_exit dlopen dlmopen";
 
 /* The hooks about double what gcc takes for the size of a small function. They also keep these
-   passes from finding much: on Duktape they take a third of the build, and save 3% of the run. */
+   passes from finding much: on Duktape they take two fifths of the build, and save no instructions.
+ */
 static const char tuning[] =
-    "--param=max-inline-insns-auto=30 -fno-code-hoisting -fno-crossjumping -fno-dse "
-    "-fno-expensive-optimizations -fno-gcse -fno-ipa-icf -fno-ipa-modref -fno-optimize-strlen "
-    "-fno-rerun-cse-after-loop -fno-schedule-insns2 -fno-tree-pre -fno-tree-pta "
-    "-fno-tree-tail-merge -fno-tree-vectorize -fno-tree-vrp";
+    "--param=max-inline-insns-auto=30 -ftrack-macro-expansion=0 -fno-code-hoisting "
+    "-fno-crossjumping -fno-cse-follow-jumps -fno-dse -fno-expensive-optimizations "
+    "-fno-forward-propagate -fno-gcse -fno-ipa-bit-cp -fno-ipa-icf -fno-ipa-modref -fno-ipa-vrp "
+    "-fno-optimize-strlen -fno-ree -fno-rerun-cse-after-loop -fno-schedule-insns2 "
+    "-fno-store-merging -fno-thread-jumps -fno-tree-bit-ccp -fno-tree-dominator-opts "
+    "-fno-tree-loop-distribute-patterns -fno-tree-pre -fno-tree-pta -fno-tree-reassoc "
+    "-fno-tree-slsr -fno-tree-tail-merge -fno-tree-vectorize -fno-tree-vrp";
 
 static void redirect(const Instrumenter *self, const char *names)
 {
