@@ -23,8 +23,7 @@ static const char for_threads[] =
 static const char unwinding[] = "pthread_exit pthread_cancel thrd_exit dlopen dlmopen";
 
 /* The hooks about double what gcc takes for the size of a small function. They also keep these
-   passes from finding much: on Duktape they take two fifths of the build, and save no instructions.
- */
+   passes from finding much: on Duktape they take over a third of the build, and save nothing. */
 static const char tuning[] =
     "--param=max-inline-insns-auto=30 -ftrack-macro-expansion=0 -fno-code-hoisting "
     "-fno-crossjumping -fno-cse-follow-jumps -fno-dse -fno-expensive-optimizations "

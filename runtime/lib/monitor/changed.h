@@ -1,5 +1,5 @@
-/* Defines c2m_changed. Most changes leave a property's letter as it is, and need only
-   be logged. That is done here, in the file of the generated readers, so that gcc can inline them.
+/* Defines c2m_changed. Most changes leave a property's letter as it is, and need only be logged.
+   That is done here, in the file of the generated readers, so that gcc can inline them.
 
    C2M_PLAIN_PROPERTIES(X) must expand to X(index, number of operands) for each property whose
    reading is only a letter and operands. */
